@@ -10,10 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from qrslib import outputs
+from qrslib.progress import is_watched
 from qrslib.recordings import folders
 from qrslib.recordings.reading import files_of
 from qrslib.report import analyse
 from qrslib.variability import measure
+
+LARGE_BYTES = 50e6  # a recording that takes long enough to read for a terminal to be told
 
 
 @dataclass(frozen=True)
@@ -120,12 +123,14 @@ def process(
 ) -> Outcome:
     """Analyse a recording, and render each kind of output in `suffixes`.
 
-    This may run in another process, so it writes and prints nothing, and returns no signal.
+    This may run in another process, so it writes no output, and returns no signal.
     """
     try:
         if folders.stands_for_many(path):
             found = os.listdir(path) if path.is_dir() else None  # raises if it may not be read
             raise ValueError("no file matches" if found is None else "the folder holds no file")
+        if settings.get("progress") and is_watched() and _bytes_in(path) > LARGE_BYTES:
+            print(f"reading {path}", file=sys.stderr)
         report = analyse(path, **settings)
         measures = measure(report.rr_s, exclude_ectopic=exclude_ectopic)
         contents = {
@@ -137,10 +142,14 @@ def process(
     summary = f"{report.summary()}\nHRV: {measures}"
     if "rr" in suffixes and (breaks := outputs.breaks_in_list(measures)):
         summary += (
-            f"\nwarning: The list of intervals has {breaks} unmarked break{'s' * (breaks > 1)}, "
+            f"\nnote: The list of intervals has {breaks} unmarked break{'s' * (breaks > 1)}, "
             "where some were left out. An RMSSD from the list alone will differ from the one above."
         )
     return Outcome(contents, summary, outputs.summary_row(report, measures, settings["method"]))
+
+
+def _bytes_in(path: Path) -> int:
+    return sum(file.stat().st_size for file in files_of(path) if file.is_file())
 
 
 def describe(error: Exception, path: Path) -> str:

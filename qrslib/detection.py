@@ -1,4 +1,4 @@
-"""`detect` and `trace`: check the input, bridge its gaps, call a method, report trouble."""
+"""`detect` and `trace`: check the input, work through it block by block, report trouble."""
 
 import warnings
 from dataclasses import dataclass, field, replace
@@ -7,18 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qrslib import diagnosis, inputs, silences
-from qrslib.arrays import Bools, Floats, Ints
-from qrslib.dsp import gaps
-from qrslib.dsp.cleaning import WORKING_FS, clean
-from qrslib.dsp.settling import remove_switch_on
+from qrslib import blocks, diagnosis, inputs
+from qrslib.arrays import Floats, Ints
+from qrslib.dsp.compiling import plain_if_short
+from qrslib.findings import HUMAN_MAX_RATE_BPM, Findings, Task, find
 from qrslib.methods import DEFAULT, MULTI_LEAD
 from qrslib.methods.run import Run
-
-HUMAN_MAX_RATE_BPM = 240.0
-SHORTEST_S = 0.25  # less than this cannot show a beat against its surroundings
-FLAT_S = 0.5  # a lead that holds one value for this long is bridged like a gap
-NUDGE_S = 0.01  # a peak on a missing sample may move this far to a recorded one
+from qrslib.progress import progress_bar
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +75,7 @@ def detect(
     ecg : array_like of shape (samples,) or (samples, leads)
         The signal, in any unit and of either polarity. NaN, infinite and masked values are
         gaps. Only "neural" and "adaptive" take several leads. The input is never changed.
+        It may have any length: a repaired form works through it half an hour or so at a time.
     fs : float
         Sampling rate in hertz.
     method : str
@@ -115,7 +111,7 @@ def detect(
     >>> qrslib.score(record.beats, peaks, record.fs).f1
     1.0
     """
-    return _trace(ecg, fs, method, published, max_rate_bpm, options).peaks
+    return _trace(*_checked(ecg, fs, method, published, max_rate_bpm, options), stages=False).peaks
 
 
 def trace(
@@ -129,6 +125,8 @@ def trace(
 ) -> Trace:
     """Run `detect`, with the same arguments, and keep the intermediate steps.
 
+    They are kept for the whole signal, so the memory needed grows with its length.
+
     Examples
     --------
     >>> import qrslib
@@ -137,12 +135,20 @@ def trace(
     >>> list(steps.stages)
     ['clean', 'filtered', 'curve', 'level', 'threshold']
     """
-    return _trace(ecg, fs, method, published, max_rate_bpm, options)
+    return _trace(*_checked(ecg, fs, method, published, max_rate_bpm, options), stages=True)
 
 
-def _trace(
+def survey(ecg: ArrayLike, fs: float, method: str, progress: bool, /, **options: Any) -> Trace:
+    """Run `trace` but keep no stages, so that it needs as little memory as `detect`."""
+    published = options.pop("published", False)
+    max_rate_bpm = options.pop("max_rate_bpm", HUMAN_MAX_RATE_BPM)
+    leads, task = _checked(ecg, fs, method, published, max_rate_bpm, options)
+    return _trace(leads, task, stages=False, progress=progress)
+
+
+def _checked(
     ecg: Any, fs: Any, method: Any, published: Any, max_rate_bpm: Any, options: dict[str, Any]
-) -> Trace:
+) -> tuple[np.ndarray, Task]:
     function = inputs.check_method(method, published)
     fs = inputs.check_fs(fs)
     leads = inputs.check_ecg(ecg, method)
@@ -151,87 +157,48 @@ def _trace(
     if published and max_rate_bpm != HUMAN_MAX_RATE_BPM:
         raise ValueError("A published form has its source's limits: leave out max_rate_bpm.")
 
-    # A mouse's ECG played slowly is much like ours, so a fast heart only needs a slower clock.
-    speed = max(1.0, max_rate_bpm / HUMAN_MAX_RATE_BPM)
-    slow_fs = fs / speed
-    if slow_fs < inputs.LOWEST_FS:
+    def run(x: Floats, rate: float) -> Run:
+        return function(x if method in MULTI_LEAD else x[:, 0], rate, **options)
+
+    task = Task(run, bool(published), fs, max_rate_bpm)
+    if task.slow_fs < inputs.LOWEST_FS:
         raise ValueError(
             f"fs={fs:g} is too low to record a heart at max_rate_bpm={max_rate_bpm:g}."
         )
+    return leads, task
 
-    complaints = [diagnosis.of_gaps(~np.isfinite(leads), fs)]
-    x = None
-    if len(leads) < SHORTEST_S * slow_fs:
-        dead = np.asarray(~np.isfinite(leads).any(axis=1))
-        run = Run(slow_fs, np.empty(0))
-    elif published:
-        dead = ~np.isfinite(leads[:, 0])
-        run = function(gaps.bridge(leads[:, 0], dead), fs, **options)
-    else:
-        x, dead = _clean_leads(leads, slow_fs)
-        run = function(x if method in MULTI_LEAD else x[:, 0], WORKING_FS, **options)
-        run = replace(run, stages={"clean": x[:, 0], **run.stages})
 
-    scale = slow_fs / run.fs
-    peaks, kept = _place(run.peaks * scale, dead, round(NUDGE_S * slow_fs))
-    if max_rate_bpm < HUMAN_MAX_RATE_BPM:
-        kept = kept[_not_too_soon(peaks[kept], 60 / max_rate_bpm * fs)]
-    noisy = np.round(np.maximum(run.unreadable, 0) * scale).astype(np.int64)
-    unreadable = dead | gaps.covered(noisy, len(dead))
-
-    doubt = trouble = None
-    if x is not None and not (complaints[0] and dead.all()):  # all gap: enough said
-        lost = int(np.count_nonzero(dead))
-        share = (np.count_nonzero(unreadable) - lost) / max(1, len(dead) - lost)
-        true, silent = silences.examine(leads, slow_fs, peaks[kept], dead)
-        kept = kept[true]
-        for start, end, _ in silent:
-            unreadable[start:end] = True
-        doubt = diagnosis.of_beats(x, run.peaks[kept], share, fs, speed)
-        # What is wrong with the whole signal explains what is wrong with its parts.
-        trouble = doubt or diagnosis.of_stretches(silent, noisy, fs, speed)
-    if not published:
-        lookalike = diagnosis.of_values(leads[:, 0], slow_fs, doubtful=doubt is not None)
-        complaints.append(" If they are samples: ".join(filter(None, [lookalike, trouble])))
-    for complaint in filter(None, complaints):
+def _trace(leads: np.ndarray, task: Task, *, stages: bool, progress: bool = False) -> Trace:
+    spans, parts = blocks.split(len(leads), task), []
+    with (
+        plain_if_short(leads.size / min(task.slow_fs, 1000)),  # higher rates take longer
+        progress_bar(len(spans), "block", shown=progress and len(spans) > 1) as bar,
+    ):
+        for span in spans:
+            parts.append(find(inputs.as_floats(leads[span]), task))
+            if not stages:
+                parts[-1] = replace(parts[-1], stages={}, marks={})
+            bar.update()
+    found = blocks.join(spans, parts, task)
+    for complaint in filter(None, _complaints(leads[spans[0]], found, task)):
         warnings.warn(complaint, diagnosis.SignalWarning, stacklevel=3)
-
     return Trace(
-        peaks=peaks[kept],
-        fs=fs,
-        stages=run.stages,
-        marks={name: at / (run.fs * speed) for name, at in run.marks.items()},
-        confidence=None if run.confidence is None else run.confidence[kept],
-        unreadable=gaps.stretches(unreadable),
-        _stage_fs=run.fs * speed,
+        peaks=found.peaks,
+        fs=task.fs,
+        stages=found.stages,
+        marks=found.marks,
+        confidence=found.confidence,
+        unreadable=found.unreadable,
+        _stage_fs=found.stage_fs,
     )
 
 
-def _clean_leads(leads: Floats, fs: float) -> tuple[Floats, Bools]:
-    """Return the cleaned leads, and the samples of the input at which every lead is dead."""
-    cleaned, dead = [], np.ones(len(leads), bool)
-    for lead in leads.T:
-        absent = silent = ~np.isfinite(lead)
-        if len(flat := gaps.flat_stretches(lead, FLAT_S * fs)):
-            silent = absent | gaps.covered(flat, len(lead))
-            absent = absent | gaps.covered(silences.dead_stretches(lead, fs, flat), len(lead))
-        cleaned.append(clean(gaps.bridge(remove_switch_on(lead, silent, fs), silent), fs))
-        dead &= absent
-    return cleaned[0][:, None] if len(cleaned) == 1 else np.array(cleaned).T, dead
-
-
-def _place(positions: Floats, dead: Bools, nudge: int) -> tuple[Ints, Ints]:
-    """Round each position to a live sample. Also return which to keep, in order of time."""
-    offsets = np.array(sorted(range(-nudge, nudge + 1), key=abs))
-    nearby = np.clip(np.round(positions).astype(np.int64)[:, None] + offsets, 0, len(dead) - 1)
-    peaks = nearby[np.arange(len(nearby)), np.argmin(dead[nearby], axis=1)]
-    first = np.unique(peaks, return_index=True)[1]
-    return peaks, first[~dead[peaks[first]]]
-
-
-def _not_too_soon(peaks: Ints, shortest: float) -> Bools:
-    keep, last = np.zeros(len(peaks), bool), -np.inf
-    for b, peak in enumerate(peaks):
-        if peak - last >= 0.8 * shortest:  # 0.8 leaves room for the scatter about a mean rate
-            keep[b], last = True, peak
-    return keep
+def _complaints(head: np.ndarray, found: Findings, task: Task) -> list[str | None]:
+    """What to warn of. `head` is the first block of the input."""
+    about_gaps = diagnosis.of_gaps(found.missing, head.shape[1], task.fs)
+    if task.published:
+        return [about_gaps]
+    # What is wrong with the whole signal explains what is wrong with its parts.
+    trouble = found.doubt or diagnosis.of_stretches(found.silent, found.noisy, task.fs, task.speed)
+    lookalike = diagnosis.of_values(inputs.as_floats(head[:, 0]), task.slow_fs, bool(found.doubt))
+    return [about_gaps, " If they are samples: ".join(filter(None, [lookalike, trouble]))]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from qrslib import lookalikes
-from qrslib.arrays import Bools, Floats, Ints
+from qrslib.arrays import Floats, Ints
 from qrslib.dsp import gaps
 from qrslib.dsp.cleaning import WORKING_FS
 from qrslib.silences import Cause, Silence
@@ -19,16 +19,16 @@ class SignalWarning(UserWarning):
     """The signal has gaps, or the beats found in it are doubtful."""
 
 
-def of_gaps(missing: Bools, fs: float) -> str | None:
-    """Describe the missing samples, given with shape (samples, leads), if there are any."""
-    if not missing.any():
+def of_gaps(spans: Ints, leads: int, fs: float) -> str | None:
+    """Describe the `spans` in which samples are missing from some lead, if there are any."""
+    if len(spans) == 0:
         return None
-    spans = gaps.stretches(np.asarray(missing.any(axis=1)))
-    seconds = np.sum(spans[:, 1] - spans[:, 0]) / fs
-    where = "there" if missing.shape[1] == 1 else "where every lead is missing"
+    seconds = gaps.total(spans) / fs
+    digits = ".3g" if seconds < 100 else ".0f"
+    where = "there" if leads == 1 else "where every lead is missing"
     return (
         f"The ECG has {len(spans)} gap{'s' * (len(spans) > 1)} of NaN or infinite samples, "
-        f"{seconds:.3g} s in all, starting at {spans[0, 0] / fs:.2f} s. "
+        f"{seconds:{digits}} s in all, starting at {spans[0, 0] / fs:.2f} s. "
         f"No beats are reported {where}."
     )
 
@@ -57,12 +57,12 @@ def of_stretches(silences: list[Silence], noisy: Ints, fs: float, speed: float) 
 
 
 def of_beats(
-    x: Floats, peaks: Floats | Ints, unreadable: float, fs: float, speed: float
+    x: Floats, peaks: Floats | Ints, dead: Ints, unreadable: float, fs: float, speed: float
 ) -> str | None:
     """Describe what is wrong with the `peaks` found in the cleaned leads `x`, if anything is.
 
-    `x` and `peaks` are on the working clock, which is `speed` times slower than the true one.
-    `unreadable` is the share of the signal, gaps apart, that the method could not read.
+    `x`, `peaks` and the `dead` stretches are on the working clock, which is `speed` times slower
+    than the true one. `unreadable` is the share of the live signal that the method could not read.
     """
     wrong_fs = f"fs={fs:g} is not the true sampling rate in hertz"
     causes = f"Most likely the signal is noise alone, or {wrong_fs}."
@@ -70,7 +70,10 @@ def of_beats(
         return f"The sampling rate is too low to show a QRS complex. Most likely {wrong_fs}."
     if len(x) < JUDGE_AFTER_S * WORKING_FS:
         return None
-    if all(lookalikes.is_pulse_wave(lead, WORKING_FS) for lead in x.T):
+    live = x[~gaps.covered(dead, len(x))] if len(dead) else x  # a bridge is smooth too
+    if len(live) >= JUDGE_AFTER_S * WORKING_FS and all(
+        lookalikes.is_pulse_wave(lead, WORKING_FS) for lead in live.T
+    ):
         return (
             "The signal seems to be a pulse wave (PPG), not an ECG: it has smooth waves and no "
             f"QRS complexes, so any peaks found are no R peaks. If it is an ECG, {wrong_fs}."

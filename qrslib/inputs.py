@@ -1,32 +1,19 @@
 """Every check on the arguments of `detect` and `trace`. The methods trust what passes."""
 
 import inspect
-import math
 from collections.abc import Callable
 from importlib import import_module
-from numbers import Integral, Real
 from typing import Any, Literal, get_args, get_origin
 
 import numpy as np
 
+from qrslib.arguments import check_flag, check_number, check_whole
 from qrslib.arrays import Floats
 from qrslib.methods import METHODS, MULTI_LEAD
 from qrslib.methods.run import Run
 
 LOWEST_FS = 20.0
 HIGHEST_FS = 1e6
-
-
-def check_number(name: str, value: Any) -> float:
-    """Return `value` as a float if it is a finite, positive number."""
-    if isinstance(value, np.ndarray) and value.size == 1:  # as MATLAB and NumPy files hold it
-        value = value.item()
-    if isinstance(value, bool) or not isinstance(value, Real):
-        raise TypeError(f"{name} must be a number, not {type(value).__name__}: got {value!r:.40}.")
-    number = float(value)
-    if not math.isfinite(number) or number <= 0:
-        raise ValueError(f"{name} must be finite and positive: got {value}.")
-    return number
 
 
 def check_fs(fs: Any) -> float:
@@ -42,9 +29,9 @@ def check_fs(fs: Any) -> float:
     return rate
 
 
-def check_ecg(ecg: Any, method: str) -> Floats:
-    """Return the ECG as float64 of shape (samples, leads). It may share memory with `ecg`."""
-    x = _as_floats(ecg)
+def check_ecg(ecg: Any, method: str) -> np.ndarray:
+    """Return the ECG with shape (samples, leads). An array is not copied: it may be a week long."""
+    x = _as_numbers(ecg)
     if x.ndim == 1:
         return x[:, None]
     if x.ndim != 2 or x.shape[1] == 0:
@@ -62,7 +49,12 @@ def check_ecg(ecg: Any, method: str) -> Floats:
     return x
 
 
-def _as_floats(ecg: Any) -> Floats:
+def as_floats(x: np.ndarray) -> Floats:
+    """Return a part of what `check_ecg` gave as float64, with NaN for each masked value."""
+    return np.ma.filled(x.astype(np.float64, copy=False), np.nan)
+
+
+def _as_numbers(ecg: Any) -> np.ndarray:
     advice = "ecg must be an array of real numbers"
     if hasattr(ecg, "signal"):
         raise TypeError(f"{advice}, not a whole recording: call detect(record.ecg, record.fs).")
@@ -79,16 +71,14 @@ def _as_floats(ecg: Any) -> Floats:
     if x.dtype.kind not in "iuf":
         kind = type(ecg).__name__ if x.ndim == 0 else f"values of type {x.dtype.name}"
         raise TypeError(f"{advice}, not {kind}. Pass the voltages alone, as integers or floats.")
-    x = x.astype(np.float64, copy=False)
-    return np.where(np.ma.getmask(ecg), np.nan, x) if np.ma.isMaskedArray(ecg) else x
+    return np.ma.masked_array(x, ecg.mask) if isinstance(ecg, np.ma.MaskedArray) else x
 
 
 def check_method(method: Any, published: Any) -> Callable[..., Run]:
     """Return the function that runs the chosen form of the method."""
     if not isinstance(method, str) or method not in METHODS:
         raise ValueError(f"Unknown method {method!r:.40}. Choose one of: {', '.join(METHODS)}.")
-    if not isinstance(published, bool | np.bool_):
-        raise TypeError(f"published must be True or False: got {published!r:.40}.")
+    check_flag("published", published)
     module = import_module(f"qrslib.methods.{method}")
     if published and not hasattr(module, "published"):
         raise ValueError(
@@ -113,11 +103,8 @@ def check_options(function: Callable[..., Run], name: str, options: dict[str, An
             if value not in get_args(kind):
                 raise ValueError(f"{option} must be one of {get_args(kind)}: got {value!r:.40}.")
         elif kind is bool:
-            if not isinstance(value, bool | np.bool_):
-                raise TypeError(f"{option} must be True or False: got {value!r:.40}.")
+            options[option] = check_flag(option, value)
+        elif kind is int:
+            options[option] = check_whole(option, value)
         elif value is not None or type(None) not in get_args(kind):
             options[option] = check_number(option, value)
-            if kind is int:
-                if not isinstance(value, Integral):
-                    raise TypeError(f"{option} must be a whole number: got {value}.")
-                options[option] = int(value)

@@ -17,12 +17,14 @@ def is_pulse_wave(x: Floats, fs: float) -> bool:
     """Is the cleaned signal `x`, for the most part, like a photoplethysmogram (PPG)?"""
     width = min(len(x), round(WINDOW_S * fs))
     starts = np.linspace(0, len(x) - width, min(WINDOWS, len(x) // width)).astype(int)
-    return 2 * sum(_pulsates(x[start : start + width], fs) for start in starts) > len(starts)
+    windows = np.array([x[start : start + width] for start in starts])
+    powers = np.abs(np.fft.rfft(windows * np.hanning(width))) ** 2
+    pulsating = sum(_pulsates(y, power, fs) for y, power in zip(windows, powers, strict=True))
+    return 2 * pulsating > len(windows)
 
 
-def _pulsates(x: Floats, fs: float) -> bool:
+def _pulsates(x: Floats, power: Floats, fs: float) -> bool:
     """A pulse is periodic and smooth. So is ventricular tachycardia, but it is faster."""
-    power = np.abs(np.fft.rfft(x * np.hanning(len(x)))) ** 2
     pulse, qrs = (power[: round(hz * len(x) / fs) + 1].sum() for hz in (PULSE_HZ, QRS_HZ))
     if pulse <= 0.985 * qrs:
         return False

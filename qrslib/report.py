@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qrslib.arrays import Floats, Ints
-from qrslib.detection import trace
+from qrslib.detection import survey
+from qrslib.dsp import gaps
 from qrslib.methods import DEFAULT, MULTI_LEAD
 from qrslib.recordings.reading import read
 from qrslib.recordings.recording import Recording
@@ -55,7 +56,7 @@ class Report:
     @property
     def readable_share(self) -> float:
         """How much of the recording, from 0 to 1, lies outside the unreadable stretches."""
-        return 1 - float(np.diff(self.unreadable).sum()) / len(self.record.signal)
+        return 1 - gaps.total(self.unreadable) / len(self.record.signal)
 
     def rows(self) -> list[str]:
         """One line of CSV for each beat. An interval that is not known is left empty."""
@@ -74,7 +75,7 @@ class Report:
         fs, known = self.record.fs, self.rr_s[np.isfinite(self.rr_s)]
         spans = [f"{start:.2f}-{end:.2f} s" for start, end in self.unreadable[:_LISTED] / fs]
         if len(self.unreadable) > _LISTED:
-            total_s = np.diff(self.unreadable).sum() / fs
+            total_s = gaps.total(self.unreadable) / fs
             spans.append(f"and {len(self.unreadable) - _LISTED} more ({total_s:.1f} s in all)")
         return "\n".join(
             [
@@ -119,6 +120,7 @@ def analyse(
     lead: str | int | None = None,
     method: str = DEFAULT,
     ignore_clock: bool = False,
+    progress: bool = False,
     **options: Any,
 ) -> Report:
     """Read a file and find its beats: in all its leads if the method can, or else in the first."""
@@ -126,7 +128,7 @@ def analyse(
         warnings.simplefilter("always", UserWarning)
         record = read(path, fs=fs, lead=lead, ignore_clock=ignore_clock)
         leads = record.leads if method in MULTI_LEAD else record.leads[:1]
-        steps = trace(record.signal[:, : len(leads)], record.fs, method, **options)
+        steps = survey(record.signal[:, : len(leads)], record.fs, method, progress, **options)
     notes = [str(note.message) for note in caught if issubclass(note.category, UserWarning)]
     rr_s = rr_intervals(steps.peaks, record.fs, steps.unreadable)
     return Report(record, leads, steps.peaks, rr_s, steps.unreadable, notes, steps.confidence)

@@ -22,7 +22,7 @@ DEAD_S = 2.5  # longer than a slow heart's rest
 CONTEXT_S = 6.0  # a silence is compared with this much signal on each side
 AFTER_S, BEFORE_S = 0.6, 0.3  # a beat's own waves reach this far from its R peak
 QRS_S = 0.12  # and its QRS complex this far
-MAINS_S = 0.02  # one period of the mains, or near it
+MAINS_S = 0.02  # one period of the mains, or near it: an average this long has no hum
 LARGE = 0.4  # a deflection of this share of a QRS complex is too large for a P wave
 STILL = 0.03  # and a signal that mostly stays within this share has no waves
 NOISE_CHANGE = 3.0  # the noise in a pause stays within this factor of the noise around it
@@ -107,7 +107,7 @@ def _jolts(leads: Floats, fs: float, peaks: Ints, silences: list[Silence]) -> Bo
             if len(near) < 4:
                 continue
             at = peaks[np.r_[edge, near], None] + np.arange(-reach, reach + 1)
-            shapes = _without_hum(leads[np.clip(at, 0, len(leads) - 1)], fs, axis=1)
+            shapes = _averaged(leads[np.clip(at, 0, len(leads) - 1)], MAINS_S * fs, axis=1)
             slopes = np.nan_to_num(np.diff(shapes, axis=1), posinf=0, neginf=0)
             slopes /= np.linalg.norm(slopes, axis=1, keepdims=True) + np.finfo(float).tiny
             likeness = np.einsum("tl,btl->bl", slopes[0], slopes[1:]).max(axis=1)
@@ -138,16 +138,16 @@ def _cause(leads: Floats, fs: float, peaks: Ints, start: int, end: int) -> Cause
 
 def _judge(x: Floats, fs: float, beats: Ints, inside: slice) -> tuple[float, Cause | None]:
     """Say how far the `beats` stand out in one lead, and why `inside` is no pause, if it is not."""
-    smooth, reach = _without_hum(x, fs), round(QRS_S * fs)
-    baseline = ndimage.uniform_filter1d(smooth[inside], round(0.5 * fs), mode="nearest")
+    smooth, reach = _averaged(x, MAINS_S * fs), round(QRS_S * fs)
+    baseline = _averaged(smooth[inside], 0.5 * fs)
     windows = smooth.take(beats[:, None] + np.arange(-reach, reach + 1), mode="clip")
     height = _quantiles(np.ptp(windows, axis=1), 0.25)[0]  # some marks may be on artefacts
-    around = np.r_[smooth[: inside.start], smooth[inside.stop :]]
+    around = np.concatenate([smooth[: inside.start], smooth[inside.stop :]])
     low, middle, high = _quantiles(around[:: reach // 4 + 1], 0.25, 0.5, 0.75)
     clarity = height / (high - low + FAINT * height) if height else 0.0
 
     noise = _quantiles(_noise(x[inside], fs), 0.5)[0]
-    outside = np.r_[_noise(x[: inside.start], fs), _noise(x[inside.stop :], fs)]
+    outside = np.concatenate([_noise(x[: inside.start], fs), _noise(x[inside.stop :], fs)])
     least, usual = _quantiles(outside, 0.1, 0.5)
     waves = smooth[inside] - baseline
     adrift = np.abs(baseline - middle).max() > max(height, 3 * (high - low))
@@ -160,8 +160,8 @@ def _judge(x: Floats, fs: float, beats: Ints, inside: slice) -> tuple[float, Cau
     return clarity, Cause.NO_ECG if louder or fainter or adrift else None
 
 
-def _without_hum(x: Floats, fs: float, axis: int = 0) -> Floats:
-    return ndimage.uniform_filter1d(x, max(1, round(MAINS_S * fs)), axis, mode="nearest")
+def _averaged(x: Floats, samples: float, axis: int = 0) -> Floats:
+    return ndimage.uniform_filter1d(x, max(1, round(samples)), axis, np.empty(x.shape), "nearest")
 
 
 def _noise(x: Floats, fs: float) -> Floats:
@@ -173,7 +173,8 @@ def _noise(x: Floats, fs: float) -> Floats:
     for _ in range(4):
         x = x[lag:] - x[:-lag]
     blocks = x[: len(x) // block * block].reshape(-1, block)
-    return np.sqrt(np.mean(blocks**2, axis=1) / 70)  # white noise gains 1 + 16 + 36 + 16 + 1
+    energy = np.einsum("bn,bn->b", blocks, blocks)
+    return np.sqrt(energy / (70 * block))  # white noise gains 1 + 16 + 36 + 16 + 1
 
 
 def _quantiles(x: Floats, *shares: float) -> list[float]:

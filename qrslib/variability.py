@@ -8,6 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
+from qrslib.arguments import check_flag
 from qrslib.arrays import Floats
 
 TOLERANCE = 0.2  # an NN interval lies within this share of the local median
@@ -115,11 +116,10 @@ def hrv(rr_s: ArrayLike, *, exclude_ectopic: bool = False) -> HRV:
     mean rate 72.3 bpm, SDNN 39.0 ms, RMSSD 45.1 ms, pNN50 25.0%
     intervals used: 6; left out as ectopic: 2
     """
-    if not isinstance(exclude_ectopic, bool | np.bool_):
-        raise TypeError(f"exclude_ectopic must be True or False: got {exclude_ectopic!r:.40}.")
+    exclude_ectopic = check_flag("exclude_ectopic", exclude_ectopic)
     intervals = _as_series(rr_s)
     _check_seconds(intervals[~np.isnan(intervals)])
-    result = measure(intervals, exclude_ectopic=bool(exclude_ectopic))
+    result = measure(intervals, exclude_ectopic=exclude_ectopic)
     if len(long_s := result.used_s[result.used_s > LONGEST_PAUSE_S]):
         warnings.warn(
             f"An interval of {long_s.max():.1f} s is counted as a pause. If the ECG was lost "

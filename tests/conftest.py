@@ -10,8 +10,11 @@ from typing import NoReturn
 
 import pytest
 
+from qrslib.dsp.compiling import always_compile
 from qrslib.recordings.catalogue import DATABASES, expand, locate
 from qrslib.recordings.downloads import data_folder
+
+always_compile()  # so that no test depends on how much signal the tests before it ran
 
 
 @pytest.fixture(scope="session")

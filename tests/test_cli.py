@@ -21,7 +21,7 @@ def test_help_imports_nothing_heavy():
     [
         ([], "required"),
         (["fetch", "mitdb/999"], "mitdb/999"),
-        (["fetch", "--time-limit", "0"], "positive number of seconds"),
+        (["fetch", "--time-limit", "0"], "time limit in seconds must be positive"),
         (["benchmark", "--jobs", "two"], "--jobs"),
         (["benchmark", "--method", "best"], "best"),
         (["reproduce", "--method", "best"], "best"),

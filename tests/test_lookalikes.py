@@ -63,3 +63,13 @@ def test_paced_and_wide_beats_are_no_pulse(records, name):
     x = clean(np.nan_to_num(record.ecg[: round(480 * record.fs)]), record.fs)
     for part in np.array_split(x, 48):
         assert not lookalikes.is_pulse_wave(part, WORKING_FS)
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("end_s", [590, 600])
+def test_the_line_across_a_long_gap_is_no_pulse(seed, end_s):
+    ecg = qrslib.simulate(600, 360, seed=seed, snr_db={"wander": 0}).ecg.copy()
+    ecg[100 * 360 : end_s * 360] = np.nan
+    with pytest.warns(qrslib.SignalWarning) as caught:
+        qrslib.detect(ecg, 360, "squaring")
+    assert ["1 gap" in str(warning.message) for warning in caught] == [True]

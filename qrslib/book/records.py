@@ -13,7 +13,6 @@ from qrslib.recordings.recording import Recording
 
 PATIENCE_S = 2.0  # a download that takes longer than this to fail has used up its tries
 RETRY_S = 120.0  # and a notebook then does not try again for this long
-LACKING = "lacking"  # a file that tells the build that some record could not be had
 LEADS = ("I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6")
 
 _timed_out_at = -np.inf
@@ -52,8 +51,13 @@ def obtain(name: str, lead: str | int | None = None) -> Recording | None:
     """
     record = _load_or_give_up(name, lead)
     if record is None and is_static():
-        Path(os.environ[BUILD_VARIABLE], LACKING).touch()
+        lacking_mark().touch()
     return record
+
+
+def lacking_mark() -> Path:
+    """The file that tells a build that some record could not be had."""
+    return Path(os.environ[BUILD_VARIABLE], "lacking")
 
 
 def _load_or_give_up(name: str, lead: str | int | None) -> Recording | None:

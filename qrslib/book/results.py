@@ -60,7 +60,7 @@ def is_recorded(method: str, form: str = "repaired", dataset: str = "mitdb") -> 
 
 
 def measured(name: str) -> pd.DataFrame:
-    """Return "speed", "backends" or "scale", the tables of time and memory."""
+    """Return "speed", "backends", "start" or "scale", the tables of time and memory."""
     rows = recorded.read(name)
     if rows.empty:
         raise LookupError(f"{name}.csv is empty: run `qrslib reproduce --speed --peers --update`")

@@ -159,14 +159,15 @@ def _outcomes(
     from qrslib import batch
     from qrslib.evaluation.parallel import run_all
 
+    here = not args.dask and (args.jobs == 1 or len(plan) == 1)  # and not in other processes
     printed = {"output": ""} if _prints_beats(args) else {}
     tasks = [
         partial(
             batch.process,
-            path.absolute() if args.dask or args.jobs != 1 else path,  # workers start elsewhere
+            path if here else path.absolute(),  # workers start elsewhere
             printed | {kind: target.suffix for kind, target in targets.items()},
             args.exclude_ectopic,
-            settings,
+            settings | {"progress": here},
         )
         for path, targets in plan.items()
     ]

@@ -11,6 +11,7 @@ import secrets
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from qrslib.arguments import check_number
 from qrslib.commands import complain
 from qrslib.grading.submissions import FEEDBACK, Submission, find
 from qrslib.writing import write_whole
@@ -56,10 +57,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Write a row and a page for every submission. A broken one is no error of the command's."""
-    if args.time_limit is not None and not 0 < args.time_limit <= 86_400:
-        raise ValueError("--time-limit must be above 0 seconds, and a day at most")
-    if not 1000 <= args.memory_limit <= 10**9:
-        raise ValueError("--memory-limit must be from 1000 MB, since the libraries count, to 10⁹")
+    if args.time_limit is not None:
+        check_number("--time-limit, in seconds,", args.time_limit, most=86_400)
+    check_number("--memory-limit, in MB with the libraries,", args.memory_limit, 1000, 10**9)
     submissions = find(args.folder)
 
     from qrslib.grading import feedback, sheet

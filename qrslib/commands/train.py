@@ -8,6 +8,8 @@ import argparse
 from importlib.util import find_spec
 from pathlib import Path
 
+from qrslib.arguments import check_whole
+
 STEPS, BATCH = 24_000, 32
 REPORTS = 20
 
@@ -25,8 +27,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Fetch the records, train, and print the loss as it falls."""
-    if args.steps < 1 or args.seed < 0:
-        raise ValueError("--steps must be 1 or more, and --seed 0 or more")
+    check_whole("--steps", args.steps)
+    check_whole("--seed", args.seed, 0)
     if args.output.suffix != ".npz" or not args.output.parent.is_dir():
         raise ValueError(f"{args.output} must be a .npz file in a folder that exists")
     if not find_spec("torch"):

@@ -1,1 +1,1 @@
-"""Signal-processing parts that the methods share."""
+"""The signal processing that methods are made of. ``help(qrslib)`` says which part serves which."""

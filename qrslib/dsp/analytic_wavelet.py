@@ -1,11 +1,11 @@
 """The analytic wavelet transform and its lines of maxima. Chapter 7 derives them."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
 from qrslib.arrays import Floats, Ints
+from qrslib.dsp.compiling import compiled
 
 BLOCK = 4096  # samples transformed at a time, unless the wavelet needs more
 TAIL = 1e-6  # the wavelet counts as zero where it has fallen to this share of its peak
@@ -57,7 +57,7 @@ def transform(
     return result.T
 
 
-@njit(cache=True)
+@compiled()
 def follow_lines(modulus: NDArray, floor: Floats, reach: int) -> Ints:
     """Follow each maximum of the first column of `modulus` through the other columns.
 
@@ -81,6 +81,6 @@ def follow_lines(modulus: NDArray, floor: Floats, reach: int) -> Ints:
     return lines
 
 
-@njit(cache=True, inline="always")
+@compiled()
 def _is_maximum(y: NDArray, n: int, floor: float) -> bool:
     return y[n] > floor and (n == 0 or y[n] > y[n - 1]) and (n == len(y) - 1 or y[n] >= y[n + 1])

@@ -34,18 +34,19 @@ def clean(ecg: Floats, fs: float) -> Floats:
     step, extra = fs / WORKING_FS, round(MARGIN_S * WORKING_FS)
     margin = round(MARGIN_S * fs) + taps.shape[1]
     # The median of three samples gives a spike at either end a sound neighbour.
-    x = np.pad(np.asarray(ecg, np.float64), margin, mode="median", stat_length=3)
+    first, last = np.median([ecg[:3], ecg[-3:]], axis=1).astype(np.float64)
+    x = np.empty(margin + len(ecg) + margin)
+    np.subtract(ecg, first, out=x[margin:-margin], dtype=np.float64)  # a constant gives exactly 0
+    x[:margin], x[-margin:] = 0, last - first
     remove_spikes(x, fs)
     ecg = x[margin:-margin]
     x[:margin] = _continuation(ecg, fs, margin)[::-1]
     x[-margin:] = _continuation(ecg[::-1], fs, margin)
-    x -= x[0]  # so that a constant comes out as exactly zero
 
     count = int((len(ecg) - 1) / step) + 1
     x = resample(x, taps, margin - extra * step, step, count + 2 * extra)
     x -= x[0]  # so that the next filter starts from rest
-    filter_both_ways(HIGH_PASS_AND_NOTCHES, x)
-    return x[extra : extra + count]
+    return filter_both_ways(HIGH_PASS_AND_NOTCHES, x)[extra : extra + count]
 
 
 def _continuation(ecg: Floats, fs: float, count: int) -> Floats:

@@ -54,11 +54,16 @@ def decide(
     level, background = local_level(curve, fs, peaks)
     if candidates is None:
         candidates = peaks
+    beats = select(curve, fs, candidates, threshold * level[candidates], background[candidates])
+    return Decision(beats, candidates, level)
+
+
+def select(curve: Floats, fs: float, candidates: Ints, theta: Floats, background: Floats) -> Ints:
+    """Keep the `candidates` that are beats, given the threshold and the background at each."""
     time_s, height = candidates / fs, curve[candidates]
-    theta = threshold * level[candidates]
     sure = (height > theta) & ~masked(time_s, height)
-    possible = (height > theta / 2) & (height > 3 * background[candidates])
-    return Decision(candidates[search_back(time_s, height, sure, possible)], candidates, level)
+    possible = (height > theta / 2) & (height > 3 * background)
+    return candidates[search_back(time_s, height, sure, possible)]
 
 
 def find_candidates(curve: Floats, fs: float) -> Ints:

@@ -1,12 +1,16 @@
 """Filters that do not move a peak in time, and interpolation. Chapter 3 derives them."""
 
+import cmath
+import math
 from functools import lru_cache
 
 import numpy as np
-from numba import njit
 from scipy import signal
 
 from qrslib.arrays import Floats
+from qrslib.dsp.compiling import compiled
+
+PIECES = 16  # of a long signal, filtered side by side
 
 
 def band_pass(x: Floats, fs: float, low_hz: float, high_hz: float, order: int = 2) -> Floats:
@@ -16,9 +20,8 @@ def band_pass(x: Floats, fs: float, low_hz: float, high_hz: float, order: int = 
             f"The band needs 0 < low_hz < high_hz < {fs / 2:g}; "
             f"got low_hz={low_hz:g} and high_hz={high_hz:g}."
         )
-    y = np.concatenate([x, np.zeros(round(fs))])  # a second for the filter to ring out
-    filter_both_ways(butterworth(order, (low_hz, high_hz), "bandpass", fs), y)
-    return y[: len(x)]
+    sections = butterworth(order, (low_hz, high_hz), "bandpass", fs)
+    return filter_both_ways(sections, x, ring_out=round(fs))
 
 
 @lru_cache(maxsize=64)
@@ -27,31 +30,47 @@ def butterworth(order: int, edges_hz: float | tuple[float, float], kind: str, fs
     return signal.butter(order, edges_hz, kind, fs=fs, output="sos")
 
 
-def filter_both_ways(sections: Floats, x: Floats) -> None:
-    """Run second-order sections over `x` from rest, forwards and then backwards, in place."""
-    if len(sections) % 2:
-        sections = np.vstack([sections, [1, 0, 0, 1, 0, 0]])  # a section that does nothing
-    for view in (x, x[::-1]):
-        for first, second in zip(sections[::2], sections[1::2], strict=True):
-            _two_sections(first, second, view)
+def filter_both_ways(sections: Floats, x: Floats, ring_out: int = 0) -> Floats:
+    """Run second-order sections from rest over `x` and `ring_out` zeros, and then backwards.
 
-
-@njit(cache=True, fastmath={"contract"})
-def _two_sections(first: Floats, second: Floats, samples: Floats) -> None:
-    """Two difference equations in cascade, x to y to z; x1 is x[n-1], and so on.
-
-    Each output must wait for the one before, and the processor fits a second section into that
-    wait at little cost.
+    Each output must wait for the one before, which leaves most of a processor idle. So a long
+    signal is cut into pieces that are filtered side by side. They overlap by the time that the
+    slowest pole takes to die away, and the result is the same but for rounding.
     """
-    b0, b1, b2, _, a1, a2 = first
-    d0, d1, d2, _, c1, c2 = second
-    x1 = x2 = y1 = y2 = z1 = z2 = 0.0
-    for n in range(len(samples)):
-        x = samples[n]
-        y = b0 * x + b1 * x1 + b2 * x2 - a2 * y2 - a1 * y1
-        z = d0 * y + d1 * y1 + d2 * y2 - c2 * z2 - c1 * z1
-        x1, x2, y1, y2, z1, z2 = x, x1, y, y1, z, z1
-        samples[n] = z
+    radius = max(abs(abs(a1) + cmath.sqrt(a1**2 - 4 * a2)) / 2 for *_, a1, a2 in sections.tolist())
+    overlap = math.ceil(math.log(1e-16) / math.log(min(max(radius, 0.5), 1 - 1e-12)))
+    if len(x) < PIECES * max(overlap, 1000):
+        forwards = signal.sosfilt(sections, np.concatenate([x, np.zeros(ring_out)]))
+        return signal.sosfilt(sections, forwards[::-1])[::-1][: len(x)].copy()
+    x = np.ascontiguousarray(x, np.float64)
+    return _side_by_side(sections, x, len(x) + ring_out, overlap)[: len(x)]
+
+
+@compiled(fastmath={"contract"})
+def _side_by_side(sections: Floats, x: Floats, length: int, overlap: int) -> Floats:
+    hop = (length - 2 * overlap) // PIECES
+    rows = np.empty((length - (PIECES - 1) * hop, PIECES))  # a column for each piece
+    for n in range(len(rows)):
+        for k in range(PIECES):
+            rows[n, k] = x[np.uint64(k * hop + n)] if k * hop + n < len(x) else 0.0
+    for start, stop, step in (0, len(rows), 1), (len(rows) - 1, -1, -1):
+        state = np.zeros((len(sections), 2, PIECES))
+        for n in range(start, stop, step):
+            for s in range(len(sections)):
+                b0, b1, b2 = sections[s, 0], sections[s, 1], sections[s, 2]
+                a1, a2 = sections[s, 4], sections[s, 5]
+                for k in range(PIECES):  # the transposed direct form II
+                    u = rows[n, k]
+                    rows[n, k] = y = b0 * u + state[s, 0, k]
+                    state[s, 0, k] = b1 * u + state[s, 1, k] - a1 * y
+                    state[s, 1, k] = b2 * u - a2 * y
+    out = np.empty(length)
+    out[:overlap], out[overlap + PIECES * hop :] = rows[:overlap, 0], rows[overlap + hop :, -1]
+    for first in range(overlap, overlap + hop, 64):  # a few rows at a time, to stay in the cache
+        for k in range(PIECES):
+            for n in range(first, min(first + 64, overlap + hop)):
+                out[np.uint64(k * hop + n)] = rows[np.uint64(n), k]
+    return out
 
 
 def moving_average(x: Floats, fs: float, window_s: float) -> Floats:
@@ -59,7 +78,7 @@ def moving_average(x: Floats, fs: float, window_s: float) -> Floats:
     return _centred_means(x, int(window_s * fs / 2))
 
 
-@njit(cache=True)
+@compiled()
 def _centred_means(x: Floats, half: int) -> Floats:
     # Each sum is made afresh: a running sum would carry an artefact's rounding error for ever.
     means = np.zeros(len(x))
@@ -74,7 +93,7 @@ def _centred_means(x: Floats, half: int) -> Floats:
     return means
 
 
-@njit(cache=True, fastmath={"contract", "arcp"})
+@compiled(fastmath={"contract", "arcp"})
 def interpolate(x: Floats, start: float, step: float, count: int) -> Floats:
     """Read `x` at `count` positions `start`, `start + step`, ... by cubic interpolation.
 

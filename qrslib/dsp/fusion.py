@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from qrslib.arrays import Floats, Ints
+from qrslib.arrays import Bools, Floats, Ints
 from qrslib.dsp.leads import on_both_sides
 
 WINDOW_S = 7  # a lead is judged by its candidates within this window
@@ -51,7 +51,7 @@ def common_timing(places: Floats, log_odds: Floats, fs: float) -> Floats:
     return places[source, np.arange(len(source))] - np.take(offsets, source)
 
 
-def steadiest_lead(places: Floats, seen: np.ndarray, fs: float) -> int:
+def steadiest_lead(places: Floats, seen: Bools, fs: float) -> int:
     """Of the leads that show most beats, the first whose marks are about as steady as any.
 
     Jitter can only add to the changes from one RR interval to the next, so the least is the truest.

@@ -1,6 +1,7 @@
 """Stretches of a recording that hold no signal. Each is a row (start, end), end excluded."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from qrslib.arrays import Bools, Floats, Ints
 
@@ -24,6 +25,26 @@ def covered(spans: Ints, length: int) -> Bools:
     for start, end in spans:
         mask[start:end] = True
     return mask
+
+
+def merged(*groups: ArrayLike) -> Ints:
+    """Put the stretches of all `groups` in order, and join those that touch or overlap.
+
+    Examples
+    --------
+    >>> merged([(7, 9), (0, 3)], [(3, 5), (6, 6)]).tolist()
+    [[0, 5], [7, 9]]
+    """
+    spans = np.concatenate([np.asarray(group, np.int64).reshape(-1, 2) for group in groups])
+    starts, ends = np.sort(spans[spans[:, 0] < spans[:, 1]], axis=0).T
+    opens, closes = np.ones((2, len(starts)), bool)
+    opens[1:] = closes[:-1] = starts[1:] > ends[:-1]  # all that have started have also ended
+    return np.column_stack([starts[opens], ends[closes]])
+
+
+def total(spans: Ints) -> int:
+    """The number of samples in stretches that do not overlap."""
+    return int(np.sum(spans[:, 1] - spans[:, 0]))
 
 
 def flat_stretches(x: Floats, shortest: float) -> Ints:

@@ -7,9 +7,9 @@ channel, which holds the first tap of every input channel, then the second, and 
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from qrslib.arrays import Floats
+from qrslib.dsp.compiling import compiled
 
 Weights = dict[str, np.ndarray]  # "NAME.weight" and "NAME.bias" for each layer
 
@@ -56,7 +56,12 @@ def convolve(weights: Weights, layer: Layer, h: np.ndarray) -> tuple[np.ndarray,
     return sums, weights[f"{layer.name}.bias"] / ACTIVATION_STEP
 
 
-@njit(cache=True)
+def _shifted_in_numpy(h: np.ndarray, taps: int, stride: int, dilation: int) -> np.ndarray:
+    padded = np.pad(h, [(0, 0), (taps // 2 * dilation,) * 2])
+    return np.vstack([padded[:, k * dilation :][:, : h.shape[1] : stride] for k in range(taps)])
+
+
+@compiled(_shifted_in_numpy)
 def shifted(h: np.ndarray, taps: int, stride: int, dilation: int) -> np.ndarray:
     """Stack what each tap of a centred filter sees of `h`, which is zero past its ends."""
     channels, length = h.shape
@@ -69,7 +74,7 @@ def shifted(h: np.ndarray, taps: int, stride: int, dilation: int) -> np.ndarray:
             row[:before] = 0
             row = row[before:]
             count = min(len(row), -(-len(seen) // stride))
-            if stride == 1:
+            if stride == 1:  # apart, so that the compiler copies many samples at a time
                 for n in range(count):
                     row[n] = seen[n]
             else:
@@ -79,7 +84,11 @@ def shifted(h: np.ndarray, taps: int, stride: int, dilation: int) -> np.ndarray:
     return stack
 
 
-@njit(cache=True)
+def _rectify_in_numpy(sums: np.ndarray, bias: np.ndarray, skipped: np.ndarray | None) -> np.ndarray:
+    return np.maximum(np.rint(sums + bias[:, None]) + (0 if skipped is None else skipped), 0)
+
+
+@compiled(_rectify_in_numpy)
 def rectify(sums: np.ndarray, bias: np.ndarray, skipped: np.ndarray | None) -> np.ndarray:
     """Add the biases, round, add a residual connection if any, and apply the ReLU, in place."""
     for channel in range(len(sums)):

@@ -1,4 +1,7 @@
-"""Run a costly step over a long record in overlapping blocks. Chapters 5 and 9 test the seams."""
+"""Run a costly step over a long record in overlapping blocks. Chapters 5 and 9 test the seams.
+
+This joins signals, inside a method. `qrslib.blocks` joins the beats of whole runs of a method.
+"""
 
 from collections.abc import Callable
 
@@ -11,11 +14,15 @@ MARGIN_S = 2.0
 
 
 def in_blocks(
-    function: Callable[..., Floats], fs: float, *signals: Floats, block_s: float = BLOCK_S
+    function: Callable[..., Floats],
+    fs: float,
+    *signals: Floats,
+    block_s: float = BLOCK_S,
+    margin_s: float = MARGIN_S,
 ) -> Floats:
     """Apply `function` to each block of the `signals`, and join its results along the last axis.
 
-    A block is given `MARGIN_S` of its neighbours on each side, and that part of the result is
+    A block is given `margin_s` of its neighbours on each side, and that part of the result is
     thrown away. Signals are joined and beats are chosen afterwards, so no beat is met twice.
 
     Examples
@@ -24,7 +31,7 @@ def in_blocks(
     >>> np.array_equal(in_blocks(np.gradient, 1, x), np.gradient(x))
     True
     """
-    length, block, margin = len(signals[0]), round(block_s * fs), round(MARGIN_S * fs)
+    length, block, margin = len(signals[0]), round(block_s * fs), round(margin_s * fs)
     starts = range(0, max(length - block // 4, 1), block)  # the last block takes a short rest
     joined = np.empty(0)
     for start, end in zip(starts, [*starts[1:], length], strict=True):

@@ -24,10 +24,10 @@ def locate(y: Floats, fs: float, beats: Ints, preference: float) -> Floats:
     if len(beats) == 0:
         return np.empty(0)
     steps = np.arange(-round(REACH_S * fs), round(REACH_S * fs) + 1)
-    windows = y.take(beats[:, None] + steps, mode="clip")
-    if np.median(windows.max(axis=1) + windows.min(axis=1)) < 0:
+    windows = y.take(beats + steps[:, None], mode="clip")  # a column for each beat
+    if np.median(windows.max(axis=0) + windows.min(axis=0)) < 0:
         windows *= -1
-    best = np.argmax(np.maximum(preference * windows, -windows), axis=1)
+    best = np.argmax(np.maximum(preference * windows, -windows), axis=0)
     n = np.clip(beats + steps[best], 0, len(y) - 1)
     return n + vertex_offset(y, n)
 

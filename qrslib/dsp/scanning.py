@@ -1,9 +1,9 @@
 """Two scans that the decision makes, compiled. But for ties they equal SciPy's, in less time."""
 
 import numpy as np
-from numba import njit
 
 from qrslib.arrays import Floats, Ints
+from qrslib.dsp.compiling import compiled
 
 
 def separated_peaks(curve: Floats, distance: int) -> Ints:
@@ -21,10 +21,10 @@ def thin(peaks: Ints, curve: Floats, distance: int) -> Ints:
     >>> thin(np.array([1, 3, 7]), np.array([0, 2.0, 0, 2, 0, 0, 0, 1, 0]), 3)
     array([1, 7])
     """
-    return _thin(peaks, np.argsort(-curve[peaks], kind="stable"), distance)
+    return _thin(peaks, curve, max(1, distance))
 
 
-@njit(cache=True)
+@compiled()
 def _local_maxima(curve: Floats) -> Ints:
     peaks, count = np.empty(len(curve) // 2 + 2, np.int64), np.uint64(0)
     top, before = -1, 0.0  # where the present flat top began; -1 after a fall
@@ -38,17 +38,25 @@ def _local_maxima(curve: Floats) -> Ints:
     return peaks[:count].copy()
 
 
-@njit(cache=True)
-def _thin(peaks: Ints, highest_first: Ints, distance: int) -> Ints:
-    """From the highest peak down, let each one that is left remove those too near it."""
-    keep = np.ones(len(peaks), np.bool_)
-    for j in highest_first:
-        if keep[j]:
-            for step in (-1, 1):
-                k = j + step
-                while 0 <= k < len(peaks) and abs(peaks[k] - peaks[j]) < distance:
-                    keep[k] = False
-                    k += step
+@compiled()
+def _thin(peaks: Ints, curve: Floats, distance: int) -> Ints:
+    """Climb from each peak to the next higher one in reach, and choose on the way back down.
+
+    A peak that the climb steps over is in reach of two higher ones, so it can never be kept.
+    """
+    keep, stairs = np.zeros(len(peaks), np.bool_), np.empty(len(peaks), np.int64)
+    k = 0
+    while k < len(peaks):
+        top, stairs[0], at = 0, k, peaks[k]
+        while k < len(peaks) and peaks[k] - at < distance:
+            if curve[peaks[k]] > curve[at]:
+                top, at = top + 1, peaks[k]
+                stairs[top] = k
+            k += 1
+        keep[stairs[top]] = True
+        for step in range(top - 1, -1, -1):
+            if at - peaks[stairs[step]] >= distance:
+                keep[stairs[step]], at = True, peaks[stairs[step]]
     return peaks[keep]
 
 
@@ -60,20 +68,19 @@ def running_median(values: Floats, size: int) -> Floats:
     return _slide(values, np.sort(values[:size]))
 
 
-@njit(cache=True)
+@compiled()
 def _slide(values: Floats, window: Floats) -> Floats:
     """Keep `window` sorted while each value in turn takes the place of the oldest."""
     size, half = len(window), len(window) // 2
-    medians = np.full(len(values), window[half])
+    medians, rest = np.full(len(values), window[half]), np.full(size + 1, np.inf)
+    rest[0] = -np.inf
     for n in range(size, len(values)):
-        old, new, k = values[n - size], values[n], 0
+        old, new = values[n - size], values[n]
+        for j in range(size - 1):
+            lower, upper = window[j], window[j + 1]
+            rest[j + 1] = lower if lower < old else upper
         for j in range(size):
-            k += window[j] < old
-        while k + 1 < size and window[k + 1] < new:
-            window[k], k = window[k + 1], k + 1
-        while k > 0 and window[k - 1] > new:
-            window[k], k = window[k - 1], k - 1
-        window[k] = new
+            window[j] = min(max(new, rest[j]), rest[j + 1])
         medians[n - half] = window[half]
     medians[len(values) - half :] = window[half]
     return medians

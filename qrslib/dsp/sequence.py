@@ -8,10 +8,10 @@ The log priors are tabulated in `rewards`, as dynamic programming calls the gain
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from scipy import ndimage
 
 from qrslib.arrays import Floats, Ints
+from qrslib.dsp.compiling import compiled
 from qrslib.dsp.decision import REFRACTORY_S
 
 LONGEST_S = 3.0  # all longer intervals are alike: pauses
@@ -79,7 +79,7 @@ def learn_log_prior(counts: Floats) -> Floats:
     return np.log(density + DENSITY_FLOOR * np.exp(FIRST_LOG_PRIOR))
 
 
-@njit(cache=True)
+@compiled()
 def best_sequence(
     rewards: Floats,
     at: Ints,
@@ -120,7 +120,7 @@ def best_sequence(
     return np.array(chosen[::-1], np.int64)
 
 
-@njit(cache=True)
+@compiled()
 def probabilities(
     rewards: Floats,
     at: Ints,
@@ -160,13 +160,13 @@ def probabilities(
     return np.exp(log_alpha + log_beta - log_z)
 
 
-@njit(cache=True)
+@compiled()
 def _at_least(log_prior: Floats, column: Ints, interval: int) -> float:
     """The log prior of an interval that is only known to be this long or longer."""
     return log_prior[column[interval] :].max() if interval < len(column) else log_prior[-1]
 
 
-@njit(cache=True)
+@compiled()
 def _log_add(a: float, b: float) -> float:
     """log(exp(a) + exp(b)), without the work where one of them is negligible."""
     return max(a, b) + (np.log(1 + np.exp(-abs(a - b))) if abs(a - b) < 12 else 0.0)

@@ -5,7 +5,6 @@ stays or dies away. Subtracting it, unlike cutting it out, spares the beats that
 """
 
 import math
-from itertools import product
 
 import numpy as np
 from scipy import ndimage
@@ -94,14 +93,16 @@ def _without_decay(x: Floats, fs: float) -> Floats:
     Times a polynomial, an exponential can also overshoot, as a filter of higher order does.
     """
     time_s, some = np.arange(len(x)) / fs, slice(None, None, math.ceil(fs / FIT_FS))
-    fits = []
-    for time_constant_s, terms in product(TIME_CONSTANTS_S, (1, 3, 6)):
+    fits, early = [], time_s[some] < 1
+    for time_constant_s in TIME_CONSTANTS_S:
         u = time_s[some] / time_constant_s
-        basis = np.c_[np.vander(u, terms) * np.exp(-u)[:, None], np.ones(len(u))]
-        weights = np.linalg.lstsq(basis, x[some])[0]
-        # Given enough terms for nothing, the decay would take in a beat too.
-        cost = np.std((x[some] - basis @ weights)[time_s[some] < 1]) * TERM_COST**terms
-        fits.append((cost, time_constant_s, weights[:-1]))
+        widest = np.column_stack([np.vander(u, 6) * np.exp(-u)[:, None], np.ones(len(u))])
+        for terms in 1, 3, 6:
+            basis = widest[:, -terms - 1 :]
+            weights = np.linalg.lstsq(basis, x[some])[0]
+            # Given enough terms for nothing, the decay would take in a beat too.
+            cost = np.std((x[some] - basis @ weights)[early]) * TERM_COST**terms
+            fits.append((cost, time_constant_s, weights[:-1]))
     _, time_constant_s, weights = min(fits, key=lambda fit: fit[0])
     decay = np.polyval(weights, time_s / time_constant_s) * np.exp(-time_s / time_constant_s)
     return x - (decay - decay[-1])

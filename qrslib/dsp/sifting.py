@@ -9,9 +9,9 @@ more and we leave as the residue, and on a flat run within two samples of the st
 from typing import Literal
 
 import numpy as np
-from numba import njit
 
 from qrslib.arrays import Floats, Ints
+from qrslib.dsp.compiling import compiled
 from qrslib.dsp.optional import require
 
 Backend = Literal["compiled", "pyemd"]
@@ -57,7 +57,7 @@ def _decompose_with_pyemd(x: Floats, modes: int, sifts: int) -> Floats:
     return np.vstack([emd.imfs, np.zeros((modes - len(emd.imfs), len(x)))])
 
 
-@njit(cache=True, fastmath={"contract"})
+@compiled(plain=False, fastmath={"contract"})
 def sift(h: Floats) -> bool:
     """Subtract from `h` the mean of its envelopes, unless it has too few extrema to draw them."""
     extrema = find_extrema(h)
@@ -77,7 +77,7 @@ def sift(h: Floats) -> bool:
     return True
 
 
-@njit(cache=True)
+@compiled()
 def find_extrema(h: Floats) -> Ints:
     """Find the maxima and minima, which alternate. A flat top counts once, at its middle."""
     after = h[1:]
@@ -100,7 +100,7 @@ def find_extrema(h: Floats) -> Ints:
     return extrema[:count]
 
 
-@njit(cache=True)
+@compiled()
 def knots(h: Floats, extrema: Ints) -> tuple[Floats, Floats]:
     """Return the times and heights of the extrema and of their images past both ends."""
     times, heights = np.empty(len(extrema) + 2 * IMAGES), np.empty(len(extrema) + 2 * IMAGES)
@@ -111,7 +111,7 @@ def knots(h: Floats, extrema: Ints) -> tuple[Floats, Floats]:
     return times, heights
 
 
-@njit(cache=True)
+@compiled()
 def _mirror(end_height: float, t: Floats, y: Floats, end: int) -> None:
     """Fill the first four knots with images of the next, so that maxima and minima alternate."""
     a, b, c, d, e = 4, 5, 6, 7, 8  # the five extrema nearest to the end
@@ -126,7 +126,7 @@ def _mirror(end_height: float, t: Floats, y: Floats, end: int) -> None:
         t[k], y[k] = 2 * axis - t[source], y[source]
 
 
-@njit(cache=True, error_model="numpy", fastmath={"contract"})
+@compiled(error_model="numpy", fastmath={"contract"})
 def spline_slopes(t: Floats, y: Floats) -> Floats:
     """Return the slopes of one cubic spline through the even knots and another through the odd.
 
@@ -163,7 +163,7 @@ def spline_slopes(t: Floats, y: Floats) -> Floats:
     return slope
 
 
-@njit(cache=True, error_model="numpy", fastmath={"contract"})
+@compiled(error_model="numpy", fastmath={"contract"})
 def mean_cubics(t: Floats, y: Floats, slope: Floats) -> tuple[Floats, Floats, Floats, Floats]:
     """Return the mean of the two splines after each knot k, as a cubic in u = time - t[k]."""
     square, cube = np.zeros(len(t)), np.zeros(len(t))
@@ -183,7 +183,7 @@ def mean_cubics(t: Floats, y: Floats, slope: Floats) -> tuple[Floats, Floats, Fl
     return a, b, c, d
 
 
-@njit(cache=True)
+@compiled()
 def _not_a_knot(
     outer: float, inner: float, outer_chord: float, inner_chord: float
 ) -> tuple[float, float]:

@@ -8,10 +8,10 @@ its ends. The shapes are rows of odd length and unit norm.
 from typing import Literal
 
 import numpy as np
-from numba import njit
 from scipy import ndimage, sparse
 
 from qrslib.arrays import Floats
+from qrslib.dsp.compiling import compiled
 from qrslib.dsp.optional import require
 
 Backend = Literal["compiled", "cvxpy"]
@@ -77,7 +77,7 @@ def matrix(shapes: Floats, samples: int) -> sparse.csc_array:
     return atoms
 
 
-@njit(cache=True)
+@compiled(plain=False)
 def descend(c: Floats, match: Floats, overlaps: Floats, penalty: Floats) -> None:
     """Improve `c` one stretch at a time, until soft thresholding would change nothing.
 
@@ -101,7 +101,7 @@ def descend(c: Floats, match: Floats, overlaps: Floats, penalty: Floats) -> None
                 settled[max(stretch - 2, 0) : stretch + 3] = False
 
 
-@njit(cache=True)
+@compiled()
 def _best_step(c: Floats, match: Floats, penalty: Floats) -> tuple[int, float]:
     """Find the coefficient that soft thresholding would move furthest, and by how much."""
     best, best_step = 0, 0.0
@@ -114,7 +114,7 @@ def _best_step(c: Floats, match: Floats, penalty: Floats) -> tuple[int, float]:
     return best, best_step
 
 
-@njit(cache=True, fastmath={"contract"})
+@compiled(fastmath={"contract"})
 def _move(c: Floats, match: Floats, overlaps: Floats, atom: int, step: float) -> None:
     """Change one coefficient, and with it the match of every atom that overlaps this one."""
     count, width = overlaps.shape
@@ -125,7 +125,7 @@ def _move(c: Floats, match: Floats, overlaps: Floats, atom: int, step: float) ->
         near[other] -= step * overlap[other]
 
 
-@njit(cache=True)
+@compiled()
 def _refit(c: Floats, match: Floats, overlaps: Floats, penalty: Floats, group: list[int]) -> None:
     """Move a `group` of atoms together to their best fit, dropping any that would change sign."""
     count, width = overlaps.shape
@@ -151,7 +151,7 @@ def _refit(c: Floats, match: Floats, overlaps: Floats, penalty: Floats, group: l
         group = [atom for atom in group if c[atom] != 0]
 
 
-@njit(cache=True, fastmath={"contract"}, error_model="numpy")
+@compiled(fastmath={"contract"}, error_model="numpy")
 def _solve(gram: Floats, b: Floats) -> None:
     """Solve a positive definite system, given by its upper triangle, in place in `b`.
 

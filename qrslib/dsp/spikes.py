@@ -2,9 +2,10 @@
 
 import math
 
-from numba import njit
+import numpy as np
 
-from qrslib.arrays import Floats
+from qrslib.arrays import Bools, Floats, Ints
+from qrslib.dsp.compiling import compiled
 
 NARROWEST_R_S = 0.005  # the standard deviation of the narrowest R wave, taken as a Gaussian
 SAFETY = 3.0  # a spike is this many times as abrupt as that wave can be
@@ -28,22 +29,36 @@ def remove_spikes(x: Floats, fs: float) -> None:
     array([5., 6., 7.])
     """
     beside_top = math.exp(-0.5 / (NARROWEST_R_S * max(fs, 10)) ** 2)
-    _remove(x, SAFETY / beside_top)
+    ratio = SAFETY / beside_top
+    _remove(x, np.flatnonzero(_suspects(x[REACH - 2 : 2 - REACH], ratio)) + REACH, ratio)
 
 
-@njit(cache=True)
-def _remove(x: Floats, ratio: float) -> None:
-    earlier, before, here, after = x[REACH - 2 : REACH + 2]
-    for n, later in enumerate(x[REACH + 2 : 2 - REACH]):
+def _suspects_in_numpy(x: Floats, ratio: float) -> Bools:
+    height = np.abs(x[2:-2] - np.median([x[1:-3], x[2:-2], x[3:-1]], axis=0))
+    step = np.abs(np.diff(x))
+    return height > ratio * np.maximum(step[:-3], step[3:])
+
+
+@compiled(_suspects_in_numpy)
+def _suspects(x: Floats, ratio: float) -> Bools:
+    """A quick test on each five samples in a row, which nearly all fail."""
+    passed = np.empty(max(0, len(x) - 4), np.bool_)
+    for n in range(len(passed)):
+        earlier, before, here, after, later = x[n], x[n + 1], x[n + 2], x[n + 3], x[n + 4]
         height = abs(here - _median(before, here, after))
-        # Nearly every sample fails the first test, which is quick.
-        quick = height > ratio * max(abs(before - earlier), abs(later - after))
-        if quick and height > ratio * _largest_step(x[n : n + 2 * REACH + 1]):
-            x[n + REACH] = here = (before + after) / 2
-        earlier, before, here, after = before, here, after, later
+        passed[n] = height > ratio * max(abs(before - earlier), abs(later - after))
+    return passed
 
 
-@njit(cache=True)
+@compiled()
+def _remove(x: Floats, suspects: Ints, ratio: float) -> None:
+    for n in suspects:
+        height = abs(x[n] - _median(x[n - 1], x[n], x[n + 1]))
+        if height > ratio * _largest_step(x[n - REACH : n + REACH + 1]):
+            x[n] = (x[n - 1] + x[n + 1]) / 2
+
+
+@compiled()
 def _largest_step(x: Floats) -> float:
     """The largest step in the running median of three, from which any other spike is gone."""
     largest = 0.0
@@ -53,6 +68,6 @@ def _largest_step(x: Floats) -> float:
     return largest
 
 
-@njit(cache=True)
+@compiled()
 def _median(a: float, b: float, c: float) -> float:
     return max(min(a, b), min(max(a, b), c))

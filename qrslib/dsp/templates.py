@@ -4,9 +4,9 @@ Shapes are compared by their slopes, in which the baseline counts for little.
 """
 
 import numpy as np
-from numba import njit
 
 from qrslib.arrays import Floats, Ints
+from qrslib.dsp.compiling import compiled
 from qrslib.dsp.filters import interpolate
 from qrslib.dsp.rounding import snap
 
@@ -57,7 +57,7 @@ def learn(
     return templates, support / support.max(initial=0)
 
 
-@njit(cache=True)
+@compiled()
 def cut_out(x: Floats, beats: Floats, half: int) -> Floats:
     """One row for each of `beats`, centred on it even between samples."""
     windows = np.empty((len(beats), 2 * half + 1))
@@ -117,7 +117,7 @@ def subtract(x: Floats, beats: Ints, templates: Floats) -> Floats:
     return _subtract(x, beats, templates * taper, np.gradient(templates, axis=1) * taper)
 
 
-@njit(cache=True, fastmath=True)
+@compiled(fastmath=True)
 def _subtract(x: Floats, beats: Ints, templates: Floats, derivatives: Floats) -> Floats:
     residual = x.copy()
     half = templates.shape[1] // 2
@@ -138,7 +138,7 @@ def _subtract(x: Floats, beats: Ints, templates: Floats, derivatives: Floats) ->
     return residual
 
 
-@njit(cache=True, fastmath=True)
+@compiled(fastmath=True)
 def _fit(window: Floats, shape: Floats, least: float, most: float) -> tuple[float, float]:
     """The multiple of `shape` that best fits the slopes of `window`, and the energy it removes."""
     product, energy = 0.0, 1e-300

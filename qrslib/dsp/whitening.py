@@ -4,10 +4,10 @@ Time is cut into blocks, and each block has a whitening filter of its own.
 """
 
 import numpy as np
-from numba import njit
 from scipy import ndimage
 
 from qrslib.arrays import Floats
+from qrslib.dsp.compiling import compiled
 
 SMOOTHING = np.array([1, 3, 4, 3, 1]) / 12  # the blocks that one estimate of the noise draws on
 WHITE_SHARE = 0.01  # diagonal loading, so that an empty band is not amplified without limit
@@ -30,7 +30,7 @@ def whitening_filters(residual: Floats, block: int, order: int, differences: int
     return np.diff(predictors, differences)  # the difference, then the predictor
 
 
-@njit(cache=True, fastmath=True)
+@compiled(fastmath=True)
 def autocorrelation(x: Floats, block: int, count: int) -> Floats:
     """The mean of x[n] x[n + k] over each block, for the first `count` lags k."""
     lags = np.zeros((len(x) // block, count))
@@ -44,7 +44,7 @@ def autocorrelation(x: Floats, block: int, count: int) -> Floats:
     return lags
 
 
-@njit(cache=True)
+@compiled()
 def levinson(lags: Floats) -> Floats:
     """Solve each row's Yule-Walker equations for the prediction-error filter, scaled to unit error.
 
@@ -66,7 +66,7 @@ def levinson(lags: Floats) -> Floats:
     return filters
 
 
-@njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def best_match(x: Floats, templates: Floats, priors: Floats, filters: Floats, block: int) -> Floats:
     """At each sample, by what factor does subtracting a template shrink the whitened energy?
 
@@ -86,7 +86,8 @@ def best_match(x: Floats, templates: Floats, priors: Floats, filters: Floats, bl
         energy = _correlate(white * white, np.ones(width, single), block)
         for k in range(len(shapes)):
             shape, prior = _correlate(shapes[k], whiten, width), single(priors[k])
-            product, norm = _correlate(white, shape, block), np.sum(shape * shape) + single(1e-9)
+            product = _correlate(white, shape, block)
+            norm = _correlate(shape, shape, 1)[0] + single(1e-9)
             for n in range(block):
                 size = min(max(product[n] / norm, least), most)
                 left = max(energy[n] - size * (product[n] + product[n] - size * norm), single(0))
@@ -94,7 +95,12 @@ def best_match(x: Floats, templates: Floats, priors: Floats, filters: Floats, bl
     return factors.ravel().astype(np.float64)
 
 
-@njit(cache=True)
+def _correlate_in_numpy(x: np.ndarray, taps: np.ndarray, count: int) -> np.ndarray:
+    products = taps[:, None] * x[np.arange(len(taps))[:, None] + np.arange(count)]
+    return np.cumsum(products, axis=0)[-1]  # added in the same order as below
+
+
+@compiled(_correlate_in_numpy)
 def _correlate(x: np.ndarray, taps: np.ndarray, count: int) -> np.ndarray:
     total = np.zeros(count, x.dtype)
     for m in range(len(taps)):

@@ -15,7 +15,7 @@ from qrslib.evaluation.datasets import DATASETS, Case, record_case
 from qrslib.evaluation.parallel import run_all
 from qrslib.methods import DEFAULT
 from qrslib.recordings.catalogue import locate
-from qrslib.recordings.downloads import explain, fetch
+from qrslib.recordings.downloads import fetch_or_raise
 from qrslib.recordings.recording import Recording
 
 
@@ -80,8 +80,7 @@ def benchmark(
         raise ValueError("data is empty: give a dataset, a record or a recording")
     both_leads = any(case in DATASETS["mitdb-both"] for case in cases)
     function = _function(detector, published, both_leads)
-    if failures := fetch([name for case in cases for name in case.needs], progress=progress):
-        raise FileNotFoundError(explain(failures))
+    fetch_or_raise([name for case in cases for name in case.needs], progress=progress)
 
     tasks = [partial(_count_case, function, case) for case in cases]
     rows = list(run_all(tasks, jobs=jobs, dask=dask, progress=progress))
@@ -104,8 +103,8 @@ def benchmark(
 def _function(detector: str | Detector, published: bool, both_leads: bool) -> Detector:
     if isinstance(detector, str):
         function = partial(detect, method=detector, published=published)
-        with warnings.catch_warnings():  # a wrong name is an error now, not a crash on each record
-            warnings.simplefilter("ignore")
+        # A wrong name is an error now, not a crash on each record.
+        with warnings.catch_warnings(action="ignore"):
             function(np.zeros((720, 2) if both_leads else 720), 360.0)
         return function
     if not callable(detector):
@@ -130,7 +129,7 @@ def _cases(item: object) -> list[Case]:
             f"unknown data {item!r}: give a record such as 'mitdb/100', "
             f"or one of the datasets {', '.join(DATASETS)}"
         )
-    if len(locate(item)[1]) < 3:  # a header, the samples and the labels
+    if all(file.endswith((".hea", ".dat", ".txt")) for file in locate(item)[1]):
         raise ValueError(f"{item} has no reference beats to score against")
     return [record_case(item)]
 

@@ -65,8 +65,7 @@ def in_percent(table: pd.DataFrame) -> pd.DataFrame:
 
 def _run(detector: Detector, recording: Recording) -> ArrayLike:
     ecg = recording.ecg if len(recording.leads) == 1 else recording.signal
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", SignalWarning)
+    with warnings.catch_warnings(action="ignore", category=SignalWarning):
         return detector(ecg.copy(), recording.fs)  # a copy, because a detector may write on it
 
 

@@ -7,9 +7,9 @@ from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
-import pooch
 
 from qrslib.evaluation.counting import Row
+from qrslib.recordings.downloads import cache_folder, data_folder
 from qrslib.recordings.recording import Recording
 
 _PACKAGE = Path(__file__).parents[1]
@@ -28,15 +28,15 @@ def checksum(signals: Sequence[Recording]) -> str:
 class Journal:
     """The rows finished so far by one request, kept in the user's cache folder.
 
-    They are offered again only to the same source code and package versions. Each row also
+    They are offered again only to the same code, weights and package versions. Each row also
     carries the checksum of its data, which the caller must compare.
     """
 
     def __init__(self, request: str, versions: str) -> None:
         name = hashlib.sha256(request.encode()).hexdigest()[:16]
-        self.path = Path(pooch.os_cache("qrslib")) / "unfinished" / f"{name}.jsonl"
+        self.path = (cache_folder() or data_folder()) / "unfinished" / f"{name}.jsonl"
         code = hashlib.sha256(versions.encode())
-        for source in sorted(_PACKAGE.rglob("*.py")):
+        for source in sorted([*_PACKAGE.rglob("*.py"), *_PACKAGE.rglob("*.npz")]):
             code.update(source.read_bytes())
         self.code = code.hexdigest()
 

@@ -1,12 +1,10 @@
 """Spread work over local cores or over a Dask cluster."""
 
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import ExitStack
 from numbers import Integral
 from typing import Any, TypeVar
-
-from joblib import Parallel, delayed, parallel_config
 
 from qrslib.progress import progress_bar
 
@@ -20,10 +18,10 @@ def run_all(
     if isinstance(jobs, bool) or not isinstance(jobs, Integral) or not (jobs >= 1 or jobs == -1):
         raise ValueError(f"jobs must be a number of processes, or -1 for all cores, not {jobs!r}")
     with ExitStack() as stack:
-        if dask is not None:
-            stack.enter_context(parallel_config(backend="dask", client=_client(dask, stack)))
-        parallel = Parallel(n_jobs=jobs if dask is None else -1, return_as="generator")
-        results = parallel(delayed(task)() for task in tasks)
+        if dask is None and (jobs == 1 or len(tasks) == 1):
+            results = (task() for task in tasks)
+        else:
+            results = _elsewhere(tasks, jobs, dask, stack)
         bar = stack.enter_context(progress_bar(len(tasks), "record", progress))
         try:
             for result in results:
@@ -33,6 +31,17 @@ def run_all(
             with warnings.catch_warnings():  # joblib warns of the tasks that Ctrl-C cancels
                 warnings.simplefilter("ignore", UserWarning)
                 results.close()
+
+
+def _elsewhere(
+    tasks: Sequence[Callable[[], Result]], jobs: int, dask: Any, stack: ExitStack
+) -> Generator[Result, None, None]:
+    from joblib import Parallel, delayed, parallel_config
+
+    if dask is not None:
+        stack.enter_context(parallel_config(backend="dask", client=_client(dask, stack)))
+    parallel = Parallel(n_jobs=jobs if dask is None else -1, return_as="generator")
+    return parallel(delayed(task)() for task in tasks)
 
 
 def _client(dask: Any, stack: ExitStack) -> Any:

@@ -34,8 +34,7 @@ def _neurokit2(
     import neurokit2
 
     ecg = _bridged(ecg)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with warnings.catch_warnings(action="ignore"):
         if cleaner:
             ecg = neurokit2.ecg_clean(ecg, sampling_rate=round(fs), method=cleaner, **cleaning)
         found = neurokit2.ecg_findpeaks(ecg, sampling_rate=round(fs), method=method)

@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from qrslib.arguments import check_number
 from qrslib.arrays import Bools, Floats, Ints
 
 
@@ -115,12 +115,8 @@ def score(
     >>> result.missed, result.false
     (array([400]), array([550]))
     """
-    for name, value in {"fs": fs, "window_s": window_s, "start_s": start_s}.items():
-        if isinstance(value, bool) or not isinstance(value, Real):
-            raise TypeError(f"{name} must be a number, not {value!r}")
-        if not 0 <= value < math.inf or (name == "fs" and value == 0):
-            least = "above 0" if name == "fs" else "at least 0"
-            raise ValueError(f"{name} must be finite and {least}, not {value!r}")
+    fs = check_number("fs", fs)
+    window_s, start_s = check_number("window_s", window_s, 0), check_number("start_s", start_s, 0)
     stretches = _stretches(unscored)
     beats, marks = _marks("reference", reference), _marks("peaks", peaks)
     window, start = math.floor(window_s * fs + 0.5), math.floor(start_s * fs + 0.5)
@@ -135,7 +131,7 @@ def score(
         hits=np.column_stack([beats[b], marks[m]]),
         missed=np.delete(beats, b),
         false=unpaired[~_inside(unpaired, stretches)],
-        fs=float(fs),
+        fs=fs,
     )
 
 

@@ -1,8 +1,11 @@
 """Time and memory. They depend on the machine, so they are recorded but never compared."""
 
+import math
 import os
 import platform
 import re
+import subprocess
+import sys
 import tempfile
 import time
 import warnings
@@ -17,11 +20,13 @@ import pandas as pd
 
 from qrslib.arrays import Floats
 from qrslib.detection import detect
+from qrslib.dsp.compiling import always_compile
 from qrslib.evaluation import recorded
 from qrslib.evaluation.counting import Detector, Row
 from qrslib.evaluation.peers import PEER_PACKAGES, PEERS
 from qrslib.evaluation.plan import forms
 from qrslib.evaluation.scoring import score
+from qrslib.methods import DEFAULT
 from qrslib.progress import progress_bar
 from qrslib.recordings.catalogue import expand
 from qrslib.recordings.physionet import load
@@ -29,16 +34,25 @@ from qrslib.recordings.simulation import simulate
 
 REFERENCE_BACKENDS = {"emd": ("pyemd", "EMD-signal"), "dictionary": ("cvxpy", "cvxpy")}
 EXCERPTS, EXCERPT_S = ("mitdb/100", "mitdb/105", "mitdb/208"), 60
-HOURS, FS = (2, 6, 24), 360
+HOURS, FS = (2, 24, 168), 360
 NOISE_DB = {"clean": {}, "noisy": {"wander": 0.0, "muscle": 6.0, "motion": 6.0}}
+FIRST_FILES = (("mitdb/100", 10, 1), ("ludb/1", 10, 12), ("mitdb/100", 1800, 1))  # seconds, leads
+STARTS = 5  # of each command on each of those files
+SLEEPECG_SCRIPT = """
+import sys, numpy, sleepecg
+ecg = numpy.loadtxt(sys.argv[1], delimiter=",", skiprows=1, usecols=0)
+print(*sleepecg.detect_heartbeats(ecg, float(sys.argv[2])), sep="\\n")
+"""
 
 
 def measure(methods: Sequence[str]) -> Iterator[tuple[str, pd.DataFrame]]:
     """Yield the name and the rows of each table, as soon as it has been measured."""
+    always_compile()
     ours = [method for method in methods if method not in PEERS]
     for name, rows in {
         "speed": _speed(methods),
         "backends": _backends([method for method in ours if method in REFERENCE_BACKENDS]),
+        "start": _start() if DEFAULT in methods else (),
         "scale": _scale(ours),
     }.items():
         with warnings.catch_warnings():
@@ -81,7 +95,7 @@ def _speed(methods: Sequence[str]) -> Iterator[Row]:
             ecg, fs = record.ecg, record.fs
             if k == 0:  # imports and compilation are not counted
                 for detector in (yardstick, *detectors.values()):
-                    detector(ecg[: round(EXCERPT_S * fs)], fs)
+                    detector(ecg[: round(300 * fs)], fs)
             unit = _seconds(yardstick, ecg, fs)
             for (method, form), detector in detectors.items():
                 if method not in PEERS or k % 6 == 0:  # some peers take minutes on all 48
@@ -126,14 +140,45 @@ def _backends(methods: Sequence[str]) -> Iterator[Row]:
             }
 
 
+def _start() -> Iterator[Row]:
+    """Time `qrslib detect` from start to end, with nothing compiled and again, and a script."""
+    for name, duration_s, leads in FIRST_FILES:
+        record, seconds = load(name), []
+        fs, heading = f"{record.fs:g}", ",".join(record.leads[:leads])
+        with tempfile.TemporaryDirectory() as folder:
+            file, signal = f"{folder}/ecg.csv", record.signal[: round(duration_s * record.fs)]
+            np.savetxt(file, signal[:, :leads], "%.4f", ",", header=heading, comments="")
+            script = ["-c", SLEEPECG_SCRIPT, file, fs]
+            command = ["-m", "qrslib.cli", "detect", file, "--fs", fs]
+            for k in range(STARTS):
+                cache = f"{folder}/kernels-{k}"
+                seconds.append([_wall_seconds(run, cache) for run in (script, command, command)])
+        unit, first, later = np.median(seconds, axis=0)
+        yield {
+            "method": DEFAULT,
+            "duration_s": duration_s,
+            "leads": leads,
+            "sleepecg_s": unit,
+            "first_times_sleepecg": first / unit,
+            "later_times_sleepecg": later / unit,
+            "versions": recorded.versions("sleepecg"),
+        }
+
+
+def _wall_seconds(arguments: list[str], cache: str) -> float:
+    start, variables = time.perf_counter(), os.environ | {"NUMBA_CACHE_DIR": cache}
+    subprocess.run([sys.executable, *arguments], env=variables, capture_output=True, check=True)
+    return time.perf_counter() - start
+
+
 def _scale(methods: Sequence[str]) -> Iterator[Row]:
-    """Run each method on up to a day of simulated signal, in a new process each time."""
+    """Run each method on a simulated day, cut short or repeated, in a new process each time."""
     if not methods:
         return
     with tempfile.TemporaryDirectory() as folder, progress_bar(2 * len(methods), "run") as bar:
         path = Path(folder, "day.npy")
         for signal, snr_db in NOISE_DB.items():
-            np.save(path, simulate(3600 * HOURS[-1], FS, ectopic=0.05, snr_db=snr_db).ecg)
+            np.save(path, simulate(3600 * min(24, HOURS[-1]), FS, ectopic=0.05, snr_db=snr_db).ecg)
             for method in methods:
                 with ProcessPoolExecutor(1, get_context("spawn")) as process:
                     rows = process.submit(_grow, method, path, HOURS).result()
@@ -143,8 +188,9 @@ def _scale(methods: Sequence[str]) -> Iterator[Row]:
 
 def _grow(method: str, path: Path, lengths_h: Sequence[float]) -> list[Row]:
     warnings.simplefilter("ignore")
-    ecg = np.load(path)
-    detect(ecg[: 60 * FS], FS, method)
+    day = np.load(path)
+    ecg = np.tile(day, math.ceil(max(lengths_h) / 24))
+    detect(ecg[: 300 * FS], FS, method)  # imports and compilation are not counted
     before_mb = _memory_mb("VmRSS")
     rows = []
     for hours in lengths_h:

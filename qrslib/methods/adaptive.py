@@ -230,9 +230,14 @@ def uncertainty(at: Ints, probability: Floats, fs: float, seconds: int) -> tuple
     total, reach = np.r_[0, np.cumsum(probability)], round(REACH_S * fs)
     first, last = np.searchsorted(at, at - reach), np.searchsorted(at, at + reach, "right")
     confidence = np.clip(total[last] - total[first], 0, 1)
-    when = at // round(fs)
+    errors = probability * (1 - confidence)
+    return confidence, errors_per_beat(at // round(fs), errors, probability, seconds)
+
+
+def errors_per_beat(when: Ints, errors: Floats, beats: Floats, seconds: int) -> Floats:
+    """Around each second, divide the `errors` by the `beats` expected at the seconds `when`."""
     errors, beats = (
         ndimage.uniform_filter1d(np.bincount(when, each, seconds), ERROR_WINDOW_S, output=float)
-        for each in (probability * (1 - confidence), probability)
+        for each in (errors, beats)
     )
-    return confidence, errors / np.maximum(beats, 0.5)  # no heart gives fewer than 0.5 a second
+    return errors / np.maximum(beats, 0.5)  # no heart gives fewer than 0.5 a second

@@ -15,6 +15,7 @@ from functools import partial
 import numpy as np
 from scipy import ndimage
 
+from qrslib.arguments import check_number
 from qrslib.arrays import Floats
 from qrslib.dsp import sparse
 from qrslib.dsp.decision import decide, local_level
@@ -52,8 +53,7 @@ def repaired(
     threshold : float
         The share of the local level that a beat must exceed.
     """
-    if not 0.01 <= penalty <= 1:
-        raise ValueError(f"penalty must be from 0.01 to 1: got {penalty:g}.")
+    check_number("penalty", penalty, 0.01, 1)
     filtered = band_pass(x, fs, *BAND_HZ)
     price = penalty * beat_height(filtered, fs)
     fit, curve = in_blocks(partial(fit_and_curve, fs=fs, backend=backend), fs, filtered, price)

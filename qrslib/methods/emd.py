@@ -101,12 +101,9 @@ def joint_envelope(imfs: Floats, fs: float) -> Floats:
 
     The Hilbert transformer is cut short. Its 1/t tails would spread an artefact over many beats.
     """
-    n = np.arange(1, round(REACH_S * fs))
-    half = n % 2 * 2 / (np.pi * n) * np.cos(np.pi / 2 * n / (REACH_S * fs)) ** 2
-    transformer = np.concatenate([-half[::-1], [0], half])
     curve = np.ones(imfs.shape[1])
     for imf in imfs:
-        envelope = np.abs(imf + 1j * ndimage.convolve1d(imf, transformer, mode="constant"))
+        envelope = np.abs(analytic_signal(imf, round(REACH_S * fs), flat=0))
         curve *= np.cbrt(moving_average(envelope, fs, WINDOW_S))
     return curve
 

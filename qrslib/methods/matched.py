@@ -6,11 +6,14 @@ by its own noise level. A jump of the baseline fools any linear filter, so the o
 a two-sided match, which needs both a rise and a fall.
 """
 
+from functools import partial
+
 import numpy as np
 from scipy import ndimage
 
 from qrslib.arrays import Floats, Ints
 from qrslib.dsp.decision import decide, masked, search_back
+from qrslib.dsp.overlap import in_blocks
 from qrslib.dsp.refinement import refine
 from qrslib.dsp.scanning import running_median
 from qrslib.methods.run import Run
@@ -23,7 +26,7 @@ NOISE_S = 8.0  # the noise at each scale is measured over this time
 STRIDE = 8  # and from one sample in this many
 CAP = 1.2  # on the output, in two-sided matches; above 1 since a beat's halves are not equal
 TALL = 0.6  # a masked peak above this share of the level may still be a beat
-BLOCK = 2**15  # samples correlated at a time; a multiple of STRIDE
+BLOCK_S = 256.0  # correlated at a time; like NOISE_S, a whole number of strides
 
 
 def repaired(x: Floats, fs: float, *, threshold: float = 0.3) -> Run:
@@ -34,20 +37,21 @@ def repaired(x: Floats, fs: float, *, threshold: float = 0.3) -> Run:
     threshold : float
         The share of the local level that a beat must exceed.
     """
-    correlation, two_sided, curve = np.empty((3, len(x)))
-    margin = STRIDE * round(NOISE_S * fs / STRIDE)
-    for start in range(0, len(x), BLOCK):
-        first = max(0, start - margin)
-        block, inner = slice(start, start + BLOCK), slice(start - first, start - first + BLOCK)
-        plain, strict = match(x[first : start + BLOCK + margin], fs)
-        correlation[block], two_sided[block] = plain.max(axis=0)[inner], strict.max(axis=0)[inner]
-        weighted = plain * noise_weights(plain, fs)
-        curve[block] = np.minimum(hold(weighted, fs), CAP * hold(strict, fs))[inner]
+    correlation, two_sided, curve = in_blocks(
+        partial(matches_and_curve, fs=fs), fs, x, block_s=BLOCK_S, margin_s=NOISE_S
+    )
     beats, candidates, level = decide(curve, fs, threshold=threshold)
     beats = recover_masked(curve, fs, beats, candidates, TALL * level[candidates])
     stages = dict(correlation=correlation, two_sided=two_sided, curve=curve)
     stages |= dict(level=level, threshold=threshold * level)
     return Run(fs, refine(x, fs, beats), stages, dict(candidates=candidates, chosen=beats))
+
+
+def matches_and_curve(x: Floats, fs: float) -> Floats:
+    """Return three rows: the best correlation, the best two-sided match, and the curve."""
+    plain, strict = match(x, fs)
+    curve = np.minimum(hold(plain * noise_weights(plain, fs), fs), CAP * hold(strict, fs))
+    return np.array([plain.max(axis=0), strict.max(axis=0), curve])
 
 
 def recover_masked(curve: Floats, fs: float, beats: Ints, candidates: Ints, bar: Floats) -> Ints:

@@ -18,7 +18,7 @@ Three slips of the listing are not copied. None touches its example.
 
 The source shows only 4,096 samples at 500 Hz. Here the signal is taken whole, at its own rate,
 and at each level a last sample without a partner is set aside. To score the source fairly on a
-long record, give it blocks, as `qrslib.evaluation.studies.mrsvd.in_blocks` does.
+long record, give it blocks, as `qrslib.evaluation.studies.mrsvd` does.
 
 The repaired form departs from it in five ways.
 
@@ -34,6 +34,7 @@ import math
 
 import numpy as np
 
+from qrslib.arguments import check_number
 from qrslib.arrays import Bools, Floats, Ints
 from qrslib.dsp.decision import decide
 from qrslib.dsp.filters import moving_average
@@ -61,8 +62,7 @@ def repaired(x: Floats, fs: float, *, level: int = 2, threshold: float = 0.3) ->
     threshold : float
         The share of the curve's local height that a beat must exceed.
     """
-    if level > DEEPEST_LEVEL:
-        raise ValueError(f"level must be from 1 to {DEEPEST_LEVEL}: got {level}.")
+    check_number("level", level, 1, DEEPEST_LEVEL)
     fine, coarse = undecimated_details(x, level + 1)[-2:]
     _, fine = split_everywhere(fine, gap=2 ** (level - 1))
     _, coarse = split_everywhere(coarse, gap=2**level)

@@ -169,11 +169,8 @@ def assess(
     The prior can find a steady rhythm in noise alone, so the network by itself judges a stretch.
     """
     when = at[chosen] // round(fs)
-    guesses, beats = (
-        ndimage.uniform_filter1d(np.bincount(when, each, seconds), fusion.WINDOW_S, output=float)
-        for each in (special.expit(-odds[chosen]), np.ones(len(chosen)))
-    )
-    guessed = guesses / np.maximum(beats, 0.5)  # no heart gives fewer than 0.5 a second
+    guesses = special.expit(-odds[chosen])
+    guessed = adaptive.errors_per_beat(when, guesses, np.ones(len(chosen)), seconds)
     vouched = guessed[when] < MOST_GUESSED
     vouched[:1] = vouched[-1:] = False  # the first and the last have the rhythm on one side only
     chosen = chosen[vouched | (odds[chosen] > 0)]

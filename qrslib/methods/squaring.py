@@ -12,6 +12,7 @@ The repaired form keeps Pan and Tompkins's chain and departs from them in five w
 import numpy as np
 
 from qrslib.arrays import Floats
+from qrslib.dsp.compiling import compiled
 from qrslib.dsp.decision import decide
 from qrslib.dsp.filters import band_pass, moving_average
 from qrslib.dsp.refinement import refine
@@ -49,8 +50,30 @@ def repaired(
     return Run(fs, peaks, stages, dict(candidates=candidates, chosen=beats))
 
 
-def rms_slope(filtered: Floats, fs: float, window_s: float) -> Floats:
-    """Differentiate, square, average and take the root."""
+def _rms_slope_in_numpy(filtered: Floats, fs: float, window_s: float) -> Floats:
     slope = np.gradient(filtered, 1 / fs)
-    power = moving_average(np.square(slope, out=slope), fs, window_s)
-    return np.sqrt(power, out=power)
+    return np.sqrt(moving_average(slope**2, fs, window_s))
+
+
+@compiled(_rms_slope_in_numpy)
+def rms_slope(filtered: Floats, fs: float, window_s: float) -> Floats:
+    """Differentiate, square, average and take the root: as above, a piece at a time for speed."""
+    length, half = len(filtered), int(window_s * fs / 2)
+    curve = np.zeros(length)
+    for start in range(0, length, 1024):
+        piece, offset = curve[start : start + 1024], start - half
+        squares = np.zeros(len(piece) + 2 * half)  # of the slope, from `offset` on
+        first, end = max(offset, 1), min(offset + len(squares), length - 1)
+        around, inner = filtered[first - 1 :], squares[first - offset :]
+        for n in range(end - first):
+            inner[n] = ((around[n + 2] - around[n]) / 2) ** 2
+        for at, beside in (0, 1), (length - 1, length - 2):  # an end has one neighbour
+            if length > 1 and 0 <= at - offset < len(squares):
+                squares[at - offset] = (filtered[at] - filtered[beside]) ** 2
+        for shift in range(2 * half + 1):
+            terms = squares[shift:]
+            for n in range(len(piece)):
+                piece[n] += terms[n]
+        for n in range(len(piece)):
+            piece[n] = fs * np.sqrt(piece[n] * (1 / (2 * half + 1)))
+    return curve

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from qrslib.arrays import Bools, Floats, Ints
 from qrslib.dsp.analytic_wavelet import follow_lines, transform
-from qrslib.dsp.decision import decide, find_candidates, local_level
+from qrslib.dsp.decision import find_candidates, local_level, select
 from qrslib.dsp.refinement import refine
 from qrslib.methods.run import Run
 
@@ -26,11 +26,13 @@ FAINT = 4 / 3  # a line under this many times the threshold is in doubt
 
 
 class Lines(NamedTuple):
-    """The lines that cross the whole band, with the signal and the transform that gave them."""
+    """The lines that cross the whole band, with the signals that gave them."""
 
     x: Floats
     fs: float
     modulus: NDArray  # shape (samples, frequencies)
+    level: Floats  # of the curve, at each sample
+    background: Floats
     path: Ints  # shape (lines, frequencies): the sample at which each line crosses each frequency
     peaks: Ints  # the sample on each line at which the curve is highest
     faint: Bools
@@ -55,11 +57,12 @@ def find_lines(x: Floats, fs: float, threshold: float = 0.3) -> tuple[Floats, Li
     """Return the mean modulus over the band, and the lines of maxima that persist across it."""
     modulus = transform(x, fs, BAND_HZ, ORDER, modulus=True)
     curve = modulus.mean(axis=1, dtype=np.float64)
-    bar = threshold * local_level(curve, fs)[0]
-    path = follow_lines(modulus, bar / 2, round(STEP_S * fs))
+    level, background = local_level(curve, fs)
+    path = follow_lines(modulus, threshold * level / 2, round(STEP_S * fs))
     path = path[path[:, -1] >= 0]
     peaks = path[np.arange(len(path)), curve[path].argmax(axis=1)]
-    return curve, Lines(x, fs, modulus, path, peaks, faint=curve[peaks] < FAINT * bar[peaks])
+    faint = curve[peaks] < FAINT * (threshold * level[peaks])
+    return curve, Lines(x, fs, modulus, level, background, path, peaks, faint)
 
 
 def choose_beats(curve: Floats, lines: Lines, threshold: float = 0.3) -> Run:
@@ -67,8 +70,9 @@ def choose_beats(curve: Floats, lines: Lines, threshold: float = 0.3) -> Run:
     on_lines = np.zeros(len(curve))
     on_lines[lines.peaks] = curve[lines.peaks]
     candidates = find_candidates(on_lines, lines.fs)
-    beats, _, level = decide(curve, lines.fs, threshold=threshold, candidates=candidates)
-    stages = dict(modulus=lines.modulus, curve=curve, level=level, threshold=threshold * level)
+    bar = threshold * lines.level
+    beats = select(curve, lines.fs, candidates, bar[candidates], lines.background[candidates])
+    stages = dict(modulus=lines.modulus, curve=curve, level=lines.level, threshold=bar)
     marks: dict[str, Floats | Ints] = dict(lines=lines.peaks, candidates=candidates, chosen=beats)
     return Run(lines.fs, refine(lines.x, lines.fs, beats), stages, marks)
 

@@ -2,15 +2,16 @@
 
 import hashlib
 import os
-import tempfile
 import threading
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
+from qrslib.arguments import check_number
 from qrslib.progress import progress_bar
 from qrslib.recordings.catalogue import locate
 from qrslib.recordings.server import CHECKSUMS, CONNECTIONS, Server, parse_checksums
+from qrslib.writing import write_whole
 
 PHYSIONET_URL = "https://physionet.org/files"
 
@@ -19,9 +20,19 @@ def data_folder() -> Path:
     """Return ``QRSLIB_DATA`` if it is set, and otherwise the user's cache folder."""
     if chosen := os.environ.get("QRSLIB_DATA"):
         return Path(chosen).expanduser().absolute()
+    if folder := cache_folder():
+        return folder
+    raise OSError("this user has no home folder: set QRSLIB_DATA to a folder for the records")
+
+
+def cache_folder() -> Path | None:
+    """Return the user's cache folder. A user without a home, as in some containers, has none."""
     import pooch
 
-    return Path(pooch.os_cache("qrslib"))
+    try:
+        return Path(pooch.os_cache("qrslib"))
+    except RuntimeError:
+        return None
 
 
 def fetch(
@@ -38,8 +49,8 @@ def fetch(
     dict
         For each record that could not be had, the reason.
     """
-    if time_limit_s is not None and not 0 < time_limit_s <= threading.TIMEOUT_MAX:
-        raise ValueError(f"the time limit must be a positive number of seconds, not {time_limit_s}")
+    if time_limit_s is not None:
+        check_number("the time limit in seconds", time_limit_s, most=threading.TIMEOUT_MAX)
     wanted = {name: files for name in dict.fromkeys(names) if (files := lacking(name))}
     if not wanted:
         return {}
@@ -47,6 +58,12 @@ def fetch(
         reason = f"absent from {data_folder()} or damaged, and QRSLIB_OFFLINE is set"
         return dict.fromkeys(wanted, reason)
     return _download(wanted, progress, time_limit_s)
+
+
+def fetch_or_raise(names: Iterable[str], *, progress: bool = True) -> None:
+    """Run `fetch`, and raise `FileNotFoundError` if any record could not be had."""
+    if failures := fetch(names, progress=progress):
+        raise FileNotFoundError(explain(failures))
 
 
 def explain(failures: dict[str, str]) -> str:
@@ -118,14 +135,12 @@ def _download(
 
 
 def _store(folder: Path, file: str, body: bytes) -> None:
-    """Write a file whole or not at all, and note its checksum."""
+    """Note a file's checksum, and then write it whole or not at all."""
     try:
-        (folder / file).parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=folder, prefix=".download-") as scratch:
-            Path(scratch, "file").write_bytes(body)
-            with open(folder / CHECKSUMS, "a", encoding="utf-8") as known:
-                known.write(f"{hashlib.sha256(body).hexdigest()} {file}\n")
-            Path(scratch, "file").replace(folder / file)
+        folder.mkdir(parents=True, exist_ok=True)
+        with open(folder / CHECKSUMS, "a", encoding="utf-8") as known:
+            known.write(f"{hashlib.sha256(body).hexdigest()} {file}\n")
+        write_whole(folder / file, body)
     except OSError as error:
         raise OSError(
             f"cannot write to {folder} ({error.strerror}); set QRSLIB_DATA to another folder"

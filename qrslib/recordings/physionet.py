@@ -7,7 +7,7 @@ import numpy as np
 
 from qrslib.arrays import Ints
 from qrslib.recordings.catalogue import locate
-from qrslib.recordings.downloads import data_folder, explain, fetch
+from qrslib.recordings.downloads import data_folder, fetch_or_raise
 from qrslib.recordings.formats.edf import open_edf
 from qrslib.recordings.recording import Recording
 
@@ -48,8 +48,7 @@ def load(name: str, lead: str | int | None = None) -> Recording:
     ``QRSLIB_OFFLINE=1`` forbids connections, and ``QRSLIB_PHYSIONET_URL`` names a mirror.
     """
     database, files = locate(name)
-    if failures := fetch([name]):
-        raise FileNotFoundError(explain(failures))
+    fetch_or_raise([name])
     path = data_folder() / database / files[0]
     recording = {".txt": _read_text, ".hea": _read_wfdb, ".edf": _read_edf}[path.suffix](path, name)
     if lead is not None:

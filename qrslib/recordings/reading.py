@@ -1,14 +1,14 @@
 """Read a user's file: tell its format, choose the ECG channels and settle the sampling rate."""
 
-import math
 import warnings
 from dataclasses import replace
-from numbers import Integral, Real
+from numbers import Integral
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 
+from qrslib.arguments import check_number
 from qrslib.arrays import Floats
 from qrslib.recordings.formats import words
 from qrslib.recordings.formats.dispatch import files_of as files_of
@@ -78,10 +78,7 @@ def read(
     >>> record.fs, record.leads, record.ecg.tolist()
     (250.0, ('EKG',), [0.1, 0.3, nan, 0.2])
     """
-    if fs is not None and (
-        isinstance(fs, bool) or not isinstance(fs, Real) or not 0 < fs < math.inf
-    ):
-        raise ValueError(f"fs must be a positive number of samples a second, not {fs!r}")
+    fs = None if fs is None else check_number("fs", fs)
     path = Path(path).expanduser()
     try:
         source = open_source(path)
@@ -182,7 +179,7 @@ def _like_intervals(values: Floats) -> bool:
 
 def _settle_rate(rates: tuple[Rate, ...], fs: float | None, values: Floats) -> float:
     """Trust what the file states, then `fs`, then what the file only suggests."""
-    given = [] if fs is None else [Rate(float(fs), "fs")]
+    given = [] if fs is None else [Rate(fs, "fs")]
     if not rates and not given:
         problem = (
             "it gives no sampling rate, in a header or a time column (sample numbers are not "

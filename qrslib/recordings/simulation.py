@@ -1,11 +1,11 @@
 """A made-up ECG whose beats are known exactly. Chapter 1 explains the model."""
 
+import math
 from collections.abc import Mapping, Sequence
-from numbers import Integral, Real
 
 import numpy as np
-from numba import njit
 
+from qrslib.arguments import check_number, check_whole
 from qrslib.arrays import Floats
 from qrslib.recordings import beat_model, noise, rhythm
 from qrslib.recordings.beat_model import CENTRE, HEIGHT, NORMAL, VENTRICULAR, P, T
@@ -81,19 +81,18 @@ def simulate(
     array([125, 375, 625, 875])
     >>> mouse = qrslib.simulate(2, 2000, rate_bpm=600, qrs_s=0.012)
     """
-    _require("fs", fs, 50, 1e6)
-    _require("duration_s", duration_s, 2 / fs, 1e7)
-    _require("rate_bpm", rate_bpm, 10, 1000)
-    _require("variability", variability, 0, 0.3)
-    _require("ectopic", ectopic, 0, 0.5)
-    _require(f"qrs_s (at {rate_bpm:g} bpm)", qrs_s, 0.002, 30 / rate_bpm)
-    _require("t_wave_mv", t_wave_mv, -10, 10)
-    _require("amplitude_drift", amplitude_drift, 0, 0.95)
-    _require("mains_hz", mains_hz, 1, 1000)
+    fs = check_number("fs", fs, 50, 1e6)
+    duration_s = check_number("duration_s", duration_s, 2 / fs, 1e7)
+    rate_bpm = check_number("rate_bpm", rate_bpm, 10, 1000)
+    variability = check_number("variability", _zero_if_off(variability), 0, 0.3)
+    ectopic = check_number("ectopic", _zero_if_off(ectopic), 0, 0.5)
+    qrs_s = check_number(f"qrs_s (at {rate_bpm:g} bpm)", qrs_s, 0.002, 30 / rate_bpm)
+    t_wave_mv = check_number("t_wave_mv", _zero_if_off(t_wave_mv), -10, 10)
+    amplitude_drift = check_number("amplitude_drift", _zero_if_off(amplitude_drift), 0, 0.95)
+    mains_hz = check_number("mains_hz", mains_hz, 1, 1000)
     if polarity not in (1, -1):
         raise ValueError(f"polarity must be 1 or -1, not {polarity!r}")
-    if not isinstance(seed, Integral) or seed < 0:
-        raise ValueError(f"seed must be a whole number, 0 or more, not {seed!r}")
+    seed = check_whole("seed", seed, 0)
     pauses = _checked_pauses(pauses_s)
     ratios_db = _checked_ratios(snr_db)
 
@@ -149,23 +148,18 @@ def simulate(
     )
 
 
-@njit(cache=True)
 def _add_up(waves: Floats, size: int, fs: float) -> Floats:
     """Sample a sum of Gaussians, following each for six widths on either side of its centre."""
     ecg = np.zeros(size)
-    for centre, width, height in waves:
-        first = int(np.ceil((centre - 6 * width) * fs))
-        end = int(np.ceil((centre + 6 * width) * fs))
-        for n in range(max(first, 0), min(end, size)):
-            ecg[n] += height * np.exp(-0.5 * ((n / fs - centre) / width) ** 2)
+    for centre, width, height in waves.tolist():
+        first, end = math.ceil((centre - 6 * width) * fs), math.ceil((centre + 6 * width) * fs)
+        n = np.arange(max(first, 0), min(end, size))
+        ecg[n] += height * np.exp(-0.5 * ((n / fs - centre) / width) ** 2)
     return ecg
 
 
-def _require(name: str, value: object, low: float, high: float) -> None:
-    if not isinstance(value, Real):
-        raise TypeError(f"{name} must be a number, not {value!r}")
-    if not low <= float(value) <= high:
-        raise ValueError(f"{name} must be between {low:g} and {high:g}, not {value}")
+def _zero_if_off(amount: float) -> float:
+    return 0.0 if amount is False else amount
 
 
 def _checked_pauses(pauses_s: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
@@ -187,5 +181,5 @@ def _checked_ratios(snr_db: Mapping[str, float] | None) -> Mapping[str, float]:
     for kind, ratio_db in snr_db.items():
         if kind not in noise.KINDS:
             raise ValueError(f"snr_db names {kind!r}; the kinds are {', '.join(noise.KINDS)}")
-        _require(f"snr_db[{kind!r}]", ratio_db, -200, np.inf)
+        check_number(f"snr_db[{kind!r}]", ratio_db, -200, np.inf)
     return snr_db

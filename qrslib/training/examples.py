@@ -14,7 +14,7 @@ from qrslib.dsp.refinement import refine
 from qrslib.evaluation.scoring import score
 from qrslib.methods import adaptive, neural, squaring
 from qrslib.recordings.catalogue import NOISE_RECORDS
-from qrslib.recordings.downloads import explain, fetch
+from qrslib.recordings.downloads import fetch_or_raise
 from qrslib.recordings.physionet import load
 from qrslib.recordings.simulation import simulate
 from qrslib.training import augmentation as aug
@@ -157,8 +157,7 @@ def strips(segment: Segment, rng: Generator) -> np.ndarray:
 
 def batches(names: Sequence[str], size: int, count: int, seed: int) -> Iterator[np.ndarray]:
     """Yield at least `count` batches of `size` strips, from the records of these `names`."""
-    if failures := fetch([*names, *(f"nstdb/{kind}" for kind in NOISE_RECORDS)]):
-        raise FileNotFoundError(explain(failures))
+    fetch_or_raise([*names, *(f"nstdb/{kind}" for kind in NOISE_RECORDS)])
     rng, pool = np.random.default_rng(seed), min(POOL, size * count)
     patients: dict[str, list[Patient]] = {}
     for name in names:

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import jupytext
 import pytest
+from pybtex.database import parse_file
+from pybtex.style.sorting.author_year_title import SortingStyle
 
 from qrslib.book import cases
 from qrslib.book.topics import collect
@@ -69,3 +71,14 @@ def test_fetch_gets_every_case_and_under_60_mb(records):
         assert any(member.stand_in and member.otherwise for member in members), members[0].record
     paths = [records / folder / f for folder, files in map(locate, BOOK_RECORDS) for f in files]
     assert sum(path.stat().st_size for path in paths) < 60e6
+
+
+def test_the_bibliography_is_all_cited_and_sorts_by_first_author():
+    folder = CHAPTERS[0].parent
+    entries = parse_file(folder / "references.bib").entries
+    prose = "".join(page.read_text("utf-8") for page in folder.glob("*.md"))
+    assert set(entries) == set(re.findall(r"\{cite:\w+\}`(.*?)`", prose))
+    ordered = SortingStyle().sort(entries.values())
+    names = [str(each.persons["author"][0]) for each in ordered if "author" in each.persons]
+    initials = [name.lstrip("{")[0].upper() for name in names]
+    assert initials == sorted(initials)

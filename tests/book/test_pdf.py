@@ -326,6 +326,7 @@ def test_a_cut_book_without_solutions(chromium, copy):
         ("nothing", "no", "no"),
         ("edit", None, "yes"),
         ("fail", None, "yes"),
+        ("other pages", None, "yes"),
         ("no solutions", None, None),
         ("no solutions, edit", None, "no"),
         ("no solutions", "yes", "yes"),
@@ -338,6 +339,8 @@ def test_when_the_book_is_built_again(copy, monkeypatch, change, solutions, buil
         (copy / "chapters/index.md").write_text("# New")
     if "fail" in change:
         (copy / "_build/notebooks/index.ipynb").unlink()
+    if "other pages" in change:  # than the notebooks have
+        (copy / "_build" / pdf.RECEIPT).write_text('{"pages": {"index": ""}}')
     editions = []
 
     def build(_command, cwd, env):

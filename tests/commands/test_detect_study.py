@@ -5,18 +5,20 @@ import gzip
 import io
 import shutil
 import sys
+from functools import partial
 from pathlib import Path
 
 import neurokit2 as nk
 import numpy as np
 import pandas as pd
 import pytest
+import tqdm
 import wfdb
 from distributed import Client
 from numpy.testing import assert_allclose
 
 import qrslib
-from qrslib import batch, report
+from qrslib import batch, blocks, report
 
 
 def place(*names, source="biopac.txt"):
@@ -214,3 +216,18 @@ def test_processes_and_a_cluster_give_what_one_process_gives(detect):
     with Client(host="127.0.0.1", protocol="tcp", dashboard_address=None, **threads) as client:
         assert run("--dask", client.scheduler.address) == alone
         assert client.run(lambda dask_worker: dask_worker.state.executed_count).popitem()[1] > 0
+
+
+@pytest.mark.parametrize("terminal", [True, False])
+def test_a_long_recording_shows_its_progress_on_a_terminal(detect, monkeypatch, terminal):
+    record = qrslib.simulate(240, 250, seed=1)
+    np.save("long.npy", record.ecg)
+    at_once = partial(tqdm.tqdm, mininterval=0, ncols=80)
+    monkeypatch.setattr(tqdm, "tqdm", lambda **options: at_once(**options | {"delay": 0}))
+    monkeypatch.setattr(blocks, "BLOCK_S", 60)
+    monkeypatch.setattr(batch, "LARGE_BYTES", 1000)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    monkeypatch.delitem(sys.modules, "ipykernel", raising=False)
+    status, out, err = detect("long.npy", "--fs=250", "--method=squaring")
+    assert status == 0 and len(out.splitlines()) == 1 + len(record.beats)
+    assert ("reading long.npy" in err, "3/4" in err) == (terminal, terminal)

@@ -40,3 +40,16 @@ def test_an_impulse_is_not_felt_beyond_the_reach(reach):
     np.testing.assert_allclose(response[np.abs(n) >= reach], 0, atol=1e-15)
     odd = (n % 2 == 1) & (np.abs(n) <= reach / 2)
     np.testing.assert_allclose(response[odd], 2 / (np.pi * n[odd]))
+
+
+def test_with_no_flat_part_the_response_fades_under_a_hann_window():
+    n = np.arange(-40, 41)
+    response = analytic_signal(1.0 * (n == 0), 40, flat=0).imag
+    odd = n % 2 == 1
+    np.testing.assert_allclose(response[odd], 2 / (np.pi * n[odd]) * np.hanning(81)[odd])
+
+
+@pytest.mark.parametrize("flat", [-0.1, 1, np.nan])
+def test_a_flat_part_that_leaves_no_room_to_fade_is_refused(flat):
+    with pytest.raises(ValueError, match="flat must be at least 0 and below 1"):
+        analytic_signal(np.ones(9), flat=flat)

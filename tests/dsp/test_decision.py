@@ -35,6 +35,11 @@ def test_each_rule(changes, added, removed):
     assert set(decide(curve, FS).beats) == set(BEATS) - set(removed) | set(added)
 
 
+def test_only_the_candidates_given_can_be_beats():
+    decision = decide(bumps(dict.fromkeys(BEATS, 1)), FS, candidates=np.array([50, 100, 250]))
+    assert decision.beats.tolist() == [50, 250]
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_masks_equal_their_definition(seed):
     rng = np.random.default_rng(seed)

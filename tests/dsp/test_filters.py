@@ -15,6 +15,18 @@ def test_band_pass_equals_scipy_away_from_the_ends(order):
     np.testing.assert_allclose(ours[500:-500], theirs[500:-500], atol=1e-10)
 
 
+@pytest.mark.parametrize("length", [15_999, 16_000, 40_001, 100_015])
+@pytest.mark.parametrize(("order", "band"), [(1, (0.5, 40)), (2, (5, 25)), (3, (1, 60))])
+def test_pieces_filtered_side_by_side_equal_one_pass_each_way(length, order, band):
+    x = 10 + np.random.default_rng(length).normal(size=length)
+    sections = signal.butter(order, band, "bandpass", fs=128, output="sos")
+    for zeros in 0, 128, 50_000:
+        forwards = signal.sosfilt(sections, np.pad(x, (0, zeros)))
+        expected = signal.sosfilt(sections, forwards[::-1])[::-1][:length]
+        ours = filters.filter_both_ways(sections, x, zeros)
+        np.testing.assert_allclose(ours, expected, rtol=0, atol=1e-11)
+
+
 @pytest.mark.parametrize("band", [(25, 5), (5, 64), (0, 20)])
 def test_an_impossible_band_is_named(band):
     with pytest.raises(ValueError, match="low_hz < high_hz < 64"):

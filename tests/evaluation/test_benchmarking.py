@@ -98,6 +98,11 @@ def test_a_missing_record_is_an_error(tmp_path, monkeypatch):
         qrslib.benchmark("squaring")
 
 
+def test_a_record_in_edf_has_its_labels_too(records):
+    table = qrslib.benchmark(lambda ecg, fs: [], "adfecgdb/r01")
+    assert table.fn["total"] == len(qrslib.load("adfecgdb/r01").beats) > 600
+
+
 def test_counts_by_timing_beat_type_and_stretch():
     beats, symbols = np.array([1000, 12000, 21000, 22000]), np.array(["L", "A", "V", "/"])
     signal = qrslib.Recording(np.zeros((30000, 1)), 1000.0, ("I",), ("mV",), "r", beats, symbols)

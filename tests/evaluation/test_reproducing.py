@@ -56,6 +56,18 @@ def test_what_was_recorded_is_computed_again_and_agrees(lab):
     assert (lab.run("--record", "mitdb/101"), lab.runs) == (0, 1)
 
 
+def test_a_user_without_a_home_needs_only_a_folder_for_the_records(lab, monkeypatch, tmp_path):
+    def homeless(name):
+        raise RuntimeError("Could not determine home directory.")
+
+    monkeypatch.setattr("pooch.os_cache", homeless)
+    monkeypatch.setenv("QRSLIB_DATA", str(tmp_path))
+    assert lab.run() == 0
+    monkeypatch.delenv("QRSLIB_DATA")
+    with pytest.raises(OSError, match="no home folder: set QRSLIB_DATA"):
+        journal.data_folder()
+
+
 def test_each_differing_row_is_named_and_nothing_is_written(lab):
     before, lab.dropped = lab.table.read_bytes(), 1
     assert lab.run() == 1
@@ -108,9 +120,10 @@ def test_an_interrupted_run_resumes_once(lab):
     assert (lab.run(), lab.runs) == (0, 2)
 
 
-def test_it_does_not_resume_from_other_code(lab, tmp_path):
+@pytest.mark.parametrize("file", ["method.py", "weights.npz"])
+def test_it_does_not_resume_from_other_code(lab, tmp_path, file):
     lab.interrupt()
-    (tmp_path / "method.py").write_text("THRESHOLD = 0.3")
+    (tmp_path / file).write_text("THRESHOLD = 0.3")
     assert (lab.run(), lab.runs) == (0, 2)
 
 

@@ -17,3 +17,11 @@ def test_speed_replaces_only_the_methods_that_it_measured(records, tmp_path, mon
     assert speed.form.tolist() == ["published", "repaired", "default"]
     assert scale.hours.tolist() == [0.01, 0.02]
     assert set(speed.hardware) == {timing.hardware()}
+
+
+def test_the_first_answer_is_timed_for_the_default_method(records, monkeypatch):
+    monkeypatch.setattr(timing, "FIRST_FILES", [("ludb/1", 5, 2)])
+    monkeypatch.setattr(timing, "STARTS", 1)
+    (row,) = timing._start()
+    assert (row["method"], row["duration_s"], row["leads"]) == ("neural", 5, 2)
+    assert row["first_times_sleepecg"] > 0 and row["later_times_sleepecg"] > 0

@@ -51,7 +51,7 @@ def test_a_beat_keeps_most_of_its_match_and_peaks_on_r(waves):
 def test_blocks_leave_no_seam(monkeypatch):
     x = np.random.default_rng(2).normal(size=6001)
     whole = matched.repaired(x, FS).stages
-    monkeypatch.setattr(matched, "BLOCK", 1000)
+    monkeypatch.setattr(matched, "BLOCK_S", 10)
     for name, stage in matched.repaired(x, FS).stages.items():
         np.testing.assert_allclose(stage, whole[name], atol=1e-12)
 

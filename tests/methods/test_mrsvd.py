@@ -123,7 +123,7 @@ def test_the_repaired_curve_does_not_depend_on_where_the_record_starts():
 
 
 def test_a_level_below_the_ecg_is_refused():
-    with pytest.raises(ValueError, match="level must be from 1 to 5"):
+    with pytest.raises(ValueError, match="level must be at least 1 and at most 5: got 6"):
         qrslib.detect(np.zeros(1000), FS, "mrsvd", level=6)
 
 

@@ -2,14 +2,17 @@
 
 import gzip
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.io import wavfile
 
 import qrslib
-from qrslib.recordings.formats import source
+from qrslib.recordings.formats import source, text
 from qrslib.report import analyse
 
 FILES = Path(__file__).parent / "files"
@@ -38,12 +41,6 @@ def test_the_rate_is_never_guessed(name):
 def test_a_contradicting_rate_is_reported(name):
     with pytest.warns(UserWarning, match="360 Hz, contradicts"):
         assert qrslib.read(FILES / name, fs=360).fs == READABLE[name]["fs"]
-
-
-@pytest.mark.parametrize("fs", [0, -250, np.nan, "250", True])
-def test_bad_rates(fs):
-    with pytest.raises(ValueError, match="fs must be"):
-        qrslib.read(FILES / "one-column.txt", fs=fs)
 
 
 @pytest.mark.parametrize("lead", ["V5", "v5", 1, "1", np.int64(1)])
@@ -97,6 +94,42 @@ def test_size_limits(monkeypatch, limit, name):
     monkeypatch.setattr(source, limit, 2000)
     with pytest.raises(ValueError, match="over the limit"):
         qrslib.read(FILES / name)
+
+
+def test_plain_files_need_no_heavy_import(tmp_path):
+    wavfile.write(tmp_path / "r.wav", 250, np.arange(100, dtype=np.int16))
+    names = "one-column.txt empty-cells.csv spreadsheet-de.csv biopac.txt sleep-study.edf"
+    files = [tmp_path / "r.wav", *(FILES / name for name in names.split())]
+    script = (
+        "import sys, qrslib; [qrslib.read(f, fs=250) for f in sys.argv[1:]]; print(*sys.modules)"
+    )
+    run = subprocess.run([sys.executable, "-c", script, *files], capture_output=True, check=True)
+    heavy = {"pandas", "wfdb", "matplotlib", "pooch", "requests", "scipy.stats", "openpyxl"}
+    assert not heavy & set(run.stdout.decode().split())
+
+
+@pytest.mark.filterwarnings("ignore:1 of the cells")
+@pytest.mark.parametrize("most", [100, 10**6])
+@pytest.mark.parametrize(
+    ("cell", "value"), [("1.025", 1025), ("2,5", 2.5), ("", np.nan), ("51_2", np.nan), ('"7"', 7)]
+)
+def test_a_late_cell_is_read_by_the_tables_decimal_mark(monkeypatch, tmp_path, most, cell, value):
+    monkeypatch.setattr(text, "_SHORT", most)
+    rows = [
+        f"{n / 250:.3f};".replace(".", ",") + (cell if n == 3500 else str(n * n % 37))
+        for n in range(4000)
+    ]
+    (tmp_path / "r.csv").write_text("time (s);ECG\n" + "\n".join(rows) + "\n")
+    assert_array_equal(qrslib.read(tmp_path / "r.csv").ecg[3499:3501], [3499**2 % 37, value])
+
+
+@pytest.mark.parametrize("name", READABLE)
+def test_short_and_long_tables_are_parsed_alike(monkeypatch, name):
+    short = qrslib.read(FILES / name, fs=READABLE[name]["fs"])
+    monkeypatch.setattr(text, "_SHORT", 100)
+    long = qrslib.read(FILES / name, fs=READABLE[name]["fs"])
+    assert (short.fs, short.leads) == (long.fs, long.leads)
+    assert_allclose(short.signal, long.signal, rtol=1e-12)
 
 
 def test_a_record_from_physionet(records):

@@ -169,3 +169,8 @@ def test_jumps_are_steps_in_a_level_baseline(duration_s, count):
 def test_a_bad_argument_is_named(options):
     with pytest.raises((TypeError, ValueError), match=f"^{next(iter(options))}"):
         simulate(**options)
+
+
+def test_false_turns_an_amount_off():
+    off, zero = (simulate(ectopic=none, variability=none) for none in (False, 0))
+    np.testing.assert_array_equal(off.ecg, zero.ecg)

@@ -1,13 +1,10 @@
 """Say at the top of every page when the book was built without some of its records."""
 
-import os
-from pathlib import Path
 from typing import Any
 
 from sphinx.application import Sphinx
 
-from qrslib.book.output import BUILD_VARIABLE
-from qrslib.book.records import LACKING
+from qrslib.book.records import lacking_mark
 
 NOTICE = (
     "<strong>Offline edition.</strong> PhysioNet's records could not all be had when this copy was "
@@ -17,5 +14,5 @@ NOTICE = (
 
 def announce_stand_ins(_app: Sphinx, _page: str, _template: str, context: dict, _tree: Any) -> None:
     """Put the notice in the theme's banner, before any announcement of the publisher's own."""
-    if Path(os.environ[BUILD_VARIABLE], LACKING).exists():
+    if lacking_mark().exists():
         context["theme_announcement"] = f"{NOTICE} {context.get('theme_announcement') or ''}"

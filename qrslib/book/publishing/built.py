@@ -1,9 +1,12 @@
-"""Read the built site back, for the handouts that are made from it: the PDF and the figures."""
+"""Read the built site back, for what is made from it: the PDF, the figures and the notebooks."""
 
+import base64
+import io
 from dataclasses import dataclass
 from pathlib import Path
 
 from bs4 import BeautifulSoup, PageElement, Tag
+from PIL import Image
 
 LICENCE = (
     "The text and figures are under the Creative Commons Attribution 4.0 International licence "
@@ -45,14 +48,14 @@ class Book:
 
 def read(site: Path) -> Book:
     """Read every page, with each widget stopped at the frame that its author starts it on."""
-    door = _parse(site / "index.html").select("meta[content]")[0]  # it redirects to the first page
+    door = parse(site / "index.html").select("meta[content]")[0]  # it redirects to the first page
     first = site / str(door["content"]).partition("url=")[2]
-    front = _parse(first)
+    front = parse(first)
     pages = []
     for link in front.select(".bd-docs-nav li > a.internal"):
         file = first if link["href"] == "#" else first.parent / str(link["href"])
         heading = link.find_previous("p", class_="caption")
-        (article,) = _parse(file).select("article.bd-article")
+        (article,) = parse(file).select("article.bd-article")
         for widget in article.select(".widget"):
             _state_the_settings(widget)
         for clutter in article.select(".headerlink, script, form, .toctree-wrapper"):
@@ -74,7 +77,22 @@ def tag(name: str, *contents: PageElement | str, **attributes: str) -> Tag:
     return element
 
 
-def _parse(file: Path) -> BeautifulSoup:
+def embedded(url: object) -> bytes:
+    """Return the file that a data URL holds."""
+    if not str(url).startswith("data:"):
+        raise ValueError(f"notebooks and handouts cannot hold the file {url}: use book.show")
+    return base64.b64decode(str(url).partition(",")[2])
+
+
+def png(image: Tag) -> bytes:
+    """Return the picture of an `<img>` as PNG, which every viewer accepts."""
+    file = io.BytesIO()
+    Image.open(io.BytesIO(embedded(image["src"]))).convert("RGB").quantize(256).save(file, "png")
+    return file.getvalue()
+
+
+def parse(file: Path) -> BeautifulSoup:
+    """Read one file of HTML."""
     return BeautifulSoup(file.read_text(encoding="utf-8"), "html.parser")
 
 

@@ -1,7 +1,5 @@
 """Pack the book's figures for slides, and link the site to whichever handouts it has."""
 
-import base64
-import io
 import os
 import re
 import textwrap
@@ -10,7 +8,6 @@ from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from bs4 import Tag
-from PIL import Image
 from sphinx.application import Sphinx
 
 from qrslib.book.publishing import built
@@ -50,19 +47,11 @@ def write_figures(site: Path, author: str) -> None:
 
 def _files(figure: Tag, credit: str) -> Iterator[tuple[str, bytes | str]]:
     image = figure.select("img")[0]
-    file = io.BytesIO()
-    Image.open(io.BytesIO(_decode(image["src"]))).convert("RGB").quantize(256).save(file, "png")
-    yield "png", file.getvalue()
+    yield "png", built.png(image)
     if vector := figure.select_one("source"):
-        yield "svg", _decode(vector["srcset"])
+        yield "svg", built.embedded(vector["srcset"])
     caption = re.sub(r"\\[()]", "$", words(figure.select_one(".caption-text")))
     yield "txt", f"{caption}\n\nAlt text: {image['alt']}\n\n{credit} See README.txt for the data.\n"
-
-
-def _decode(url: object) -> bytes:
-    if not str(url).startswith("data:"):
-        raise ValueError(f"the zip of figures cannot hold the file {url}: show it with book.show")
-    return base64.b64decode(str(url).partition(",")[2])
 
 
 def link(site: Path) -> None:

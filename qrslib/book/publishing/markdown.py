@@ -4,7 +4,6 @@ Starting from the built page means that every number, reference and citation is 
 """
 
 import base64
-import io
 import re
 from collections.abc import Mapping
 from pathlib import PurePosixPath
@@ -13,7 +12,8 @@ from urllib.parse import quote, urlparse
 
 from bs4 import Tag
 from markdownify import MarkdownConverter
-from PIL import Image
+
+from qrslib.book.publishing import built
 
 HEADINGS = "h1, h2, h3, h4, .exercise > .admonition-title"
 
@@ -97,7 +97,7 @@ class Converter(MarkdownConverter):
         return f"\n\n{caption}\n\n" + "".join(f"| {' | '.join(row)} |\n" for row in cells) + "\n"
 
     def convert_dt(self, element: Tag, text: str, parent_tags: set[str]) -> str:
-        words = " ".join(element.get_text().split())
+        words = built.words(element)
         return f"\n\n**`{words}`**\n\n" if has(element, "sig") else f"\n\n**{text.strip()}**\n\n"
 
     def convert_dd(self, element: Tag, text: str, parent_tags: set[str]) -> str:
@@ -137,10 +137,5 @@ def has(element: Tag | None, name: str) -> bool:
 
 
 def png(image: Tag) -> str:
-    """Return the picture of an `<img>` as PNG in base 64, which every viewer accepts."""
-    if not str(image["src"]).startswith("data:"):
-        raise ValueError(f"a notebook cannot hold the file {image['src']}: show it with book.show")
-    picture = Image.open(io.BytesIO(base64.b64decode(str(image["src"]).partition(",")[2])))
-    file = io.BytesIO()
-    picture.convert("RGB").quantize(256).save(file, "png")
-    return base64.b64encode(file.getvalue()).decode()
+    """Return the picture of an `<img>` as a notebook stores it."""
+    return base64.b64encode(built.png(image)).decode()

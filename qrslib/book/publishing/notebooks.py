@@ -9,10 +9,11 @@ from pathlib import Path
 
 import jupytext
 import nbformat
-from bs4 import BeautifulSoup, Tag
+from bs4 import Tag
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
+from qrslib.book.publishing.built import parse
 from qrslib.book.publishing.markdown import HEADINGS, Converter, has, png
 
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
@@ -66,8 +67,7 @@ def _code_cells(source: str) -> list[NotebookNode]:
 
 
 def _article(page: Path) -> Tag:
-    soup = BeautifulSoup(page.read_text(encoding="utf-8"), "html.parser")
-    (article,) = soup.select("article.bd-article")
+    (article,) = parse(page).select("article.bd-article")
     for clutter in article.select(".headerlink, script, .toctree-wrapper, .citation > .label"):
         clutter.decompose()
     return article

@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import json
 import os
 import shutil
 import subprocess
@@ -16,6 +17,7 @@ from pypdf.generic import Fit, IndirectObject, NameObject
 
 from qrslib.book.publishing import built, handouts, paper
 from qrslib.book.publishing.build import contents, has_these_contents
+from qrslib.book.publishing.reuse import RECEIPT
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
 OLDEST_CHROMIUM = 131  # the first that prints page numbers in the margin
@@ -122,8 +124,10 @@ def edition_of(site: Path) -> str:
 
 def is_current(book: Path, out: Path) -> bool:
     """Tell whether the last build was whole and clean, and nothing has been edited since."""
-    if not has_these_contents(book, out / "notebooks"):
+    if not (has_these_contents(book, out / "notebooks") and (out / RECEIPT).is_file()):
         return False
+    if list(json.loads((out / RECEIPT).read_text(encoding="utf-8"))["pages"]) != contents(book):
+        return False  # `make lab` has made notebooks of other pages than the site has
     finished = out / "html" / handouts.FIGURES
     # A draft, or a build that failed, keeps back notebooks.
     made = [finished, *(out / f"notebooks/{page}.ipynb" for page in contents(book))]

@@ -13,6 +13,7 @@ from jupytext_config.labconfig import LabConfig
 import qrslib
 from qrslib.book.publishing import working_copy
 from qrslib.book.widgets import STILL_VARIABLE
+from qrslib.dsp.compiling import always_compile
 
 
 def open_chapters_as_notebooks() -> None:
@@ -25,7 +26,8 @@ def open_chapters_as_notebooks() -> None:
 
 def compile_kernels() -> None:
     """Run every detector once. Numba keeps what it compiles, so no slider has to wait for it."""
-    record = qrslib.simulate(20)
+    always_compile()
+    record = qrslib.simulate(300)  # long enough for the filters to work in pieces
     for method in qrslib.METHODS:
         print(f"Compiling {method}", flush=True)
         qrslib.trace(record.ecg, record.fs, method)

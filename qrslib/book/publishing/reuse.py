@@ -12,9 +12,8 @@ from typing import Any
 
 from sphinx.application import Sphinx
 
-from qrslib.book.output import BUILD_VARIABLE
 from qrslib.book.publishing.contents import contents
-from qrslib.book.records import LACKING
+from qrslib.book.records import lacking_mark
 from qrslib.book.widgets import STILL_VARIABLE
 
 READ = ".doctrees"  # where Sphinx keeps what it has read
@@ -55,12 +54,12 @@ def skip_reused(app: Sphinx, env: Any, pages: list[str]) -> None:
     if app.config.reused_pages:
         pages[:] = sorted(env.found_docs - reused)
     if reused and env.lacked_records:
-        Path(os.environ[BUILD_VARIABLE], LACKING).touch()
+        lacking_mark().touch()
 
 
 def note_stand_ins(_app: Sphinx, env: Any) -> None:
     """Keep with the pages whether some record could not be had for them."""
-    env.lacked_records = Path(os.environ[BUILD_VARIABLE], LACKING).exists()
+    env.lacked_records = lacking_mark().exists()
 
 
 def _digest(file: Path) -> str:

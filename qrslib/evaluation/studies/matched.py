@@ -1,33 +1,20 @@
 """A Mexican hat as the control, then from the model's QRS complex to the repaired form."""
 
-from collections.abc import Callable
-
 import numpy as np
 
-from qrslib.arrays import Floats, Ints
-from qrslib.dsp.cleaning import WORKING_FS, clean
-from qrslib.dsp.decision import decide
-from qrslib.dsp.refinement import refine
+from qrslib.arrays import Floats
+from qrslib.dsp.cleaning import WORKING_FS
 from qrslib.evaluation.counting import Detector
-from qrslib.evaluation.studies import at_input_rate
+from qrslib.evaluation.studies import from_curve
 from qrslib.methods.matched import CAP, beat_wavelet, hold, match, noise_weights
 from qrslib.recordings.beat_model import NORMAL, QRS, waveform
 
 _TIME_S = np.arange(-10, 11) / WORKING_FS  # as long as the wavelet
 
 
-def _detector(curve: Callable[[Floats], Floats]) -> Detector:
-    def detector(ecg: Floats, fs: float) -> Ints:
-        x = clean(ecg, fs)
-        peaks = refine(x, WORKING_FS, decide(curve(x), WORKING_FS).beats)
-        return at_input_rate(peaks, fs)
-
-    return detector
-
-
 def _one_template(template: Floats) -> Detector:
     weights = template - template.mean()
-    return _detector(lambda x: hold(np.abs(np.correlate(x, weights, "same"))[None], WORKING_FS))
+    return from_curve(lambda x: hold(np.abs(np.correlate(x, weights, "same"))[None], WORKING_FS))
 
 
 def _capped(x: Floats) -> Floats:
@@ -51,7 +38,7 @@ VARIANTS = {
     "A narrower hat": _one_template(_mexican_hat(0.012)),
     "The model less its mean": _one_template(waveform(_TIME_S, NORMAL[QRS])),
     "The model less its blur": _one_template(beat_wavelet(WORKING_FS)),
-    "+ three scales": _detector(lambda x: hold(match(x, WORKING_FS)[0], WORKING_FS)),
-    "+ two sides": _detector(_capped),
-    "Noise weights, without two sides": _detector(_weighted),
+    "+ three scales": from_curve(lambda x: hold(match(x, WORKING_FS)[0], WORKING_FS)),
+    "+ two sides": from_curve(_capped),
+    "Noise weights, without two sides": from_curve(_weighted),
 }

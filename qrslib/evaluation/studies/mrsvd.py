@@ -10,8 +10,7 @@ from qrslib.dsp.cleaning import WORKING_FS, clean
 from qrslib.dsp.decision import decide
 from qrslib.dsp.filters import band_pass, moving_average
 from qrslib.dsp.multiresolution import undecimated_details
-from qrslib.dsp.refinement import refine
-from qrslib.evaluation.studies import at_input_rate
+from qrslib.evaluation.studies import at_input_rate, from_curve
 from qrslib.methods import mrsvd
 
 SOURCE_FS = 500
@@ -19,7 +18,7 @@ SOURCE_LENGTH = 4096
 OCTAVES_HZ = (8.0, 32.0)  # levels 2 and 3 at the working rate
 
 
-def in_blocks(ecg: Floats, fs: float) -> Ints:
+def as_in_the_source(ecg: Floats, fs: float) -> Ints:
     """Give the published form what it was made for: 4,096 samples at a time, at 500 Hz."""
     ratio = Fraction(SOURCE_FS / fs).limit_denominator(1000)
     x = signal.resample_poly(ecg - ecg[0], ratio.numerator, ratio.denominator, padtype="edge")
@@ -48,12 +47,9 @@ def split_twice(ecg: Floats, fs: float) -> Ints:
     return at_input_rate(mrsvd.repaired(clean(ecg, fs), WORKING_FS).marks["chosen"], fs)
 
 
-def butterworth_control(ecg: Floats, fs: float) -> Ints:
-    """Run the repaired form with one band-pass filter in place of the whole filter bank."""
-    x = clean(ecg, fs)
-    rectified = np.abs(band_pass(x, WORKING_FS, *OCTAVES_HZ))
-    beats = decide(moving_average(rectified, WORKING_FS, mrsvd.WINDOW_S), WORKING_FS).beats
-    return at_input_rate(refine(x, WORKING_FS, beats), fs)
+def one_band(x: Floats) -> Floats:
+    """Make the repaired form's curve with one band-pass filter in place of the filter bank."""
+    return moving_average(np.abs(band_pass(x, WORKING_FS, *OCTAVES_HZ)), WORKING_FS, mrsvd.WINDOW_S)
 
 
 def _decided(fine: Floats, coarse: Floats, fs: float) -> Ints:
@@ -63,9 +59,9 @@ def _decided(fine: Floats, coarse: Floats, fs: float) -> Ints:
 
 DATASETS = ("mitdb", "ludb-1-50")
 VARIANTS = {
-    "In blocks of 4,096 at 500 Hz": in_blocks,
+    "In blocks of 4,096 at 500 Hz": as_in_the_source,
     "Front end and local threshold": local_threshold,
     "+ no decimation": undecimated,
     "+ second split": split_twice,
-    "Control: one band-pass filter, 8-32 Hz": butterworth_control,
+    "Control: one band-pass filter, 8-32 Hz": from_curve(one_band),
 }

@@ -4,15 +4,13 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from scipy import fft, signal
 
 from qrslib.arrays import Bools, Floats, Ints
+from qrslib.dsp.analytic import analytic_signal
 from qrslib.dsp.analytic_wavelet import transform
 from qrslib.dsp.cleaning import WORKING_FS, clean
-from qrslib.dsp.decision import decide
 from qrslib.dsp.filters import band_pass
-from qrslib.dsp.refinement import refine
-from qrslib.evaluation.studies import at_input_rate
+from qrslib.evaluation.studies import at_input_rate, from_curve
 from qrslib.methods import wavelet
 
 #: Each check tells which lines look like a QRS complex.
@@ -24,18 +22,12 @@ CHECKS: dict[str, Callable[[wavelet.Lines], Bools]] = {
 
 
 def _envelope(x: Floats) -> Floats:
-    band = band_pass(x, WORKING_FS, wavelet.BAND_HZ[0], wavelet.BAND_HZ[-1])
-    return np.abs(signal.hilbert(band, fft.next_fast_len(len(x) + round(WORKING_FS))))[: len(x)]
+    return np.abs(analytic_signal(band_pass(x, WORKING_FS, *wavelet.BAND_HZ[[0, -1]])))
 
 
 def _mean_modulus(x: Floats, frequencies_hz: Floats) -> Floats:
     modulus = transform(x, WORKING_FS, frequencies_hz, wavelet.ORDER, modulus=True)
     return modulus.mean(axis=1, dtype=np.float64)
-
-
-def _without_lines(ecg: Floats, fs: float, curve: Callable[[Floats], Floats]) -> Ints:
-    x = clean(ecg, fs)
-    return at_input_rate(refine(x, WORKING_FS, decide(curve(x), WORKING_FS).beats), fs)
 
 
 def _with_lines(ecg: Floats, fs: float, check: str = "", threshold: float = 0.3) -> Ints:
@@ -47,11 +39,9 @@ def _with_lines(ecg: Floats, fs: float, check: str = "", threshold: float = 0.3)
 
 DATASETS = ("mitdb", "nstdb")
 VARIANTS = {
-    "Band-pass and envelope": partial(_without_lines, curve=_envelope),
-    "One scale alone": partial(_without_lines, curve=lambda x: _mean_modulus(x, wavelet.MIDDLE_HZ)),
-    "Mean modulus alone": partial(
-        _without_lines, curve=lambda x: _mean_modulus(x, wavelet.BAND_HZ)
-    ),
+    "Band-pass and envelope": from_curve(_envelope),
+    "One scale alone": from_curve(lambda x: _mean_modulus(x, wavelet.MIDDLE_HZ)),
+    "Mean modulus alone": from_curve(lambda x: _mean_modulus(x, wavelet.BAND_HZ)),
     "Lines, no check": _with_lines,
     **{f"Lines, {name} check": partial(_with_lines, check=name) for name in CHECKS},
     **{f"Lines, threshold {t}": partial(_with_lines, threshold=t) for t in (0.27, 0.33, 0.36)},

@@ -1,4 +1,4 @@
-"""The rows of a table on their way to pandas, less those that are no samples."""
+"""The rows of a table on their way to be parsed, less those that are no samples."""
 
 import re
 import warnings
@@ -18,9 +18,19 @@ class Body:
 
     def __init__(self, file: TextIO, separator: str, unwanted: Sequence[re.Pattern[str]]) -> None:
         self.file, self.separator, self.unwanted, self.tail = file, separator, unwanted, ""
+        self.ahead = ""
+
+    def peek(self, most: int) -> str:
+        """All the lines, or "" if they have over `most` characters. `read` still gives them."""
+        start, rest = self.read(most), self.read(most)
+        self.ahead = start + rest
+        return "" if rest else start
 
     def read(self, size: int = -1) -> str:
         """Some whole lines, or "" at the end."""
+        if text := self.ahead:
+            self.ahead = ""
+            return text
         while text := self.file.read(size):
             text = cells.plain_minus(text + self.file.readline()).replace("\0", "")
             for pattern in self.unwanted:
@@ -53,8 +63,13 @@ def check_cut(last: list[str], before: Rows, open_quote: bool = False) -> bool:
         spread = max(others) - min(others)
         cut = not min(others) - spread <= value <= max(others) + spread  # "5" for "512"
     if cut:
-        warnings.warn("The file stops within its last row, which was left out.", stacklevel=2)
+        warn_of_cut()
     return cut
+
+
+def warn_of_cut() -> None:
+    """Say that a last row was left out."""
+    warnings.warn("The file stops within its last row, which was left out.", stacklevel=2)
 
 
 def by_source(rows: Rows, separator: str) -> dict[str, re.Pattern[str]]:

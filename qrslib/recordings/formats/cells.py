@@ -7,11 +7,10 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from qrslib.arrays import Floats, Ints
 
-_MISSING = re.compile(r"|[-+]?(?:nan|inf\w*)|n/?a|null|none|-|#[\w/]+[!?]", re.IGNORECASE)
+_MISSING = re.compile(r"|[-+]?(?:nan|inf\w*)|n/?a|#n/a|null|none|-|#[\w/]+[!?]", re.IGNORECASE)
 _NUMBER = re.compile(
     r"([-+(]?)(\d{1,3}(?:[ '’]\d{3})+[\d.,]*|[.,]?\d[\d.,]*)(e[-+]?\d+)?([-)]?)"
     r"(?: ?(?:[mμun]?[vs]|sec))?",
@@ -35,7 +34,7 @@ def tidy(cell: str) -> str:
 
 def is_missing(cell: str) -> bool:
     """Whether a cell is empty or says that it has no value."""
-    return bool(_MISSING.fullmatch(tidy(cell))) or tidy(cell) == "#N/A"
+    return bool(_MISSING.fullmatch(tidy(cell)))
 
 
 def is_number(cell: str) -> bool:
@@ -107,21 +106,22 @@ def clock_seconds(cell: str) -> float:
     return 3600 * int(hours) + 60 * int(minutes) + float(f"{seconds}.{fraction}")
 
 
-def convert(column: "pd.Series[Any]", kind: str, mark: str) -> tuple[Floats, Ints]:
-    """A column as numbers, and the rows whose cells hold something else."""
+def convert(cells: Any, kind: str, mark: str) -> tuple[Floats, Ints]:
+    """A list or a pandas Series as numbers, and the rows whose cells hold something else."""
+    import pandas as pd
+
+    column, none = pd.Series(cells), np.empty(0, np.int64)
     if column.dtype.kind in "iuf":
-        return column.to_numpy(np.float64), np.empty(0, np.int64)
+        return column.to_numpy(np.float64), none
     if kind == "clock":
-        return _clock_seconds(column), np.empty(0, np.int64)
+        first = str(column.iloc[int(column.notna().argmax())])
+        if re.fullmatch(r"\d{4}-\d\d-\d\d[T ][^\s,]+", first):
+            moments = pd.to_datetime(column, format="ISO8601", utc=True, errors="coerce")
+            if moments.notna().any():
+                seconds = (moments - pd.Timestamp(0, tz="UTC")).dt.total_seconds()
+                return np.array(seconds, np.float64), none
+        return np.array([clock_seconds(str(cell)) for cell in column.tolist()]), none
     codes, distinct = pd.factorize(column.fillna("").astype(str).to_numpy(object))
     values = np.array([number(cell, mark) for cell in distinct])
     odd = [k for k in np.flatnonzero(np.isnan(values)) if not is_missing(distinct[k])]
     return values[codes], column.index.to_numpy(np.int64)[np.isin(codes, odd)]
-
-
-def _clock_seconds(column: "pd.Series[Any]") -> Floats:
-    if re.fullmatch(r"\d{4}-\d\d-\d\d[T ][^\s,]+", str(column.iloc[int(column.notna().argmax())])):
-        moments = pd.to_datetime(column, format="ISO8601", utc=True, errors="coerce")
-        if moments.notna().any():
-            return np.array((moments - pd.Timestamp(0, tz="UTC")).dt.total_seconds(), np.float64)
-    return np.array([clock_seconds(str(cell)) for cell in column.tolist()])

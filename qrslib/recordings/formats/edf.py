@@ -37,11 +37,8 @@ def open_edf(path: Path) -> Source:
         head = file.read(256)
         width = 3 if head[0] == 255 else 2
         text = head[236:].decode("latin-1")
-        promised, duration_s, count = (
-            int(_number(text[:8])),
-            _number(text[8:16]),
-            int(_number(text[16:])),
-        )
+        promised, count = int(_number(text[:8])), int(_number(text[16:]))
+        duration_s = _number(text[8:16])
         fields = {
             field: [file.read(size).decode("latin-1").strip(" \0") for _ in range(count)]
             for field, size in _FIELD_WIDTHS.items()

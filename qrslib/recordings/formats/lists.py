@@ -2,11 +2,10 @@
 
 import json
 import re
-import warnings
 from collections.abc import Iterable, Iterator
 from typing import Any, TextIO
 
-from qrslib.recordings.formats import cells, nested
+from qrslib.recordings.formats import body, cells, nested
 from qrslib.recordings.formats.source import Source, parsing
 
 MAX_CHARACTERS = 5 * 10**8  # parsed, they take about ten bytes each
@@ -26,7 +25,7 @@ def read_json(file: TextIO) -> Source:
     at = 0
     while (at := _SPACE.match(text, at).end()) < len(text):  # type: ignore[union-attr]
         if len(values) > 1 and text.find("\n", at) < 0 and text.rstrip()[-1] not in "]}":
-            warnings.warn("The file stops within its last row, which was left out.", stacklevel=2)
+            body.warn_of_cut()
             break
         with parsing("JSON"):
             value, at = decoder.raw_decode(text, at)
@@ -59,7 +58,7 @@ def read_packed(file: TextIO, first: int, separator: str, names: list[str]) -> S
     """Read the table that `find_packed` found."""
     lines = _rows(_whole(file))[first:]
     if len(lines) > 1 and len(re.findall(r'["\[\]]', lines[-1])) % 2:
-        warnings.warn("The file stops within its last row, which was left out.", stacklevel=2)
+        body.warn_of_cut()
         lines.pop()
     return nested.from_value(list(_records(lines, separator, names)))
 

@@ -4,7 +4,6 @@ import io
 import math
 import re
 import struct
-import warnings
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -51,9 +50,8 @@ def _count_zipped(path: Path) -> int:
         for member in archive.infolist():
             with archive.open(member) as file:
                 old = npy.read_magic(file) == (1, 0)
-                shape, _, _ = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(
-                    file
-                )
+                read_header = npy.read_array_header_1_0 if old else npy.read_array_header_2_0
+                shape, _, _ = read_header(file)
             count += math.prod(shape)
     return count
 
@@ -138,7 +136,7 @@ def from_variables(variables: dict[str, Any]) -> Source:
         raise ValueError(table.CUT_OUT_BEATS)
 
     if any(max(array.shape) != max(main.shape) for array in named):
-        warnings.warn("It holds ECGs of several lengths; only the largest was read.", stacklevel=2)
+        table.warn_of_lengths()
 
     columns: list[table.Column] = []
     for name, array in series.items():

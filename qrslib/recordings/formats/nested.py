@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from qrslib.recordings.formats import body, cells, clock, header, table, words
 from qrslib.recordings.formats.source import Source, check_samples, one_of
@@ -227,7 +226,7 @@ def _as_column(label: str, values: list[Any]) -> table.Column | None:
     kind = max(("text", "number", "clock"), key=kinds.count)
     if kind == "text":
         return None
-    numbers, unread = cells.convert(pd.Series(values), kind, ".")
+    numbers, unread = cells.convert(values, kind, ".")
     numbers = np.where(np.isinf(numbers), np.nan, numbers)
     if kind == "clock":
         numbers, unit = clock.unwrap_clock(numbers), "s"

@@ -8,7 +8,6 @@ from statistics import mode
 from typing import IO, TextIO
 
 import numpy as np
-import pandas as pd
 
 from qrslib.arrays import Floats, Ints
 from qrslib.recordings.formats import (
@@ -27,6 +26,7 @@ from qrslib.recordings.formats.header import Rows
 from qrslib.recordings.formats.source import Source, check_samples, one_of, parsing
 
 _HEAD_LINES = 3000  # the layout is worked out from these
+_SHORT = 1_000_000  # characters
 _CHUNK_CELLS = 1_000_000  # parsed at a time, so that the text is never all in memory
 
 
@@ -143,28 +143,68 @@ def _read_rows(rows: Rows, above: list[str]) -> Source:
     columns = []
     for row in rows:
         name = "" if cells.is_number(row[0]) or cells.is_missing(row[0]) else row.pop(0)
-        values, unread = cells.convert(
-            pd.Series(row), "number", cells.decimal_mark(row[:3000]) or "."
-        )
+        values, unread = cells.convert(row, "number", cells.decimal_mark(row[:3000]) or ".")
         columns.append(table.Column(*words.split_unit(cells.tidy(name)), values, len(unread)))
     return table.from_columns(columns, header.stated_rate(above))
 
 
 def _read_columns(text: body.Body, head: Rows, kinds: list[str]) -> dict[int, table.Column]:
-    """Parse every column that is not text, with pandas where it can and cell by cell elsewhere."""
-    separator = text.separator
+    """Parse every column that is not text. `head` holds the first rows."""
     used = [k for k, kind in enumerate(kinds) if kind != "text"]
     if len(used) > 1000:
         raise ValueError(table.CUT_OUT_BEATS)
-    marks = {k: cells.decimal_mark([row[k] for row in head if k < len(row)]) for k in used}
-    decimal = "." if separator == "," else mode([m for m in marks.values() if m] or ".")
+    shown = {k: cells.decimal_mark([row[k] for row in head if k < len(row)]) for k in used}
+    decimal = "." if text.separator == "," else mode([m for m in shown.values() if m] or ".")
+    marks = {k: mark or decimal for k, mark in shown.items()}
+    columns = _parse_short(text, kinds, marks) or _parse(text, head, kinds, marks, decimal)
+    for k, column in columns.items():
+        column.values[np.isinf(column.values)] = np.nan
+        if kinds[k] == "clock":
+            column.values = clock.unwrap_clock(column.values)
+    end = max(len(c.values) - np.isfinite(c.values)[::-1].argmax() for c in columns.values())
+    for column in columns.values():  # empty rows at the end are no gap
+        column.values = column.values[:end]
+    return columns
+
+
+def _parse_short(
+    text: body.Body, kinds: list[str], marks: dict[int, str]
+) -> dict[int, table.Column] | None:
+    """Parse a short, regular table of plain numbers, in less time than pandas takes to import."""
+    whole = text.peek(_SHORT).rstrip("\n")
+    lines = whole.split("\n")
+    rows = [line.split(None if text.separator == " " else text.separator) for line in lines]
+    regular = all(map(str.strip, lines)) and all(len(row) == len(kinds) for row in rows)
+    if not regular or '"' in whole or "_" in whole:  # to Python, 51_2 is a number
+        return None
+    if layout.count_footer(text.tail, text.separator, kinds):
+        return None
+    columns = {}
+    for k, mark in marks.items():
+        column = [row[k].strip() or "nan" for row in rows]
+        if mark == ",":  # then 1.025 is over a thousand, and must fail here
+            column = [cell.replace(".", "?").replace(",", ".") for cell in column]
+        try:
+            columns[k] = table.Column("", "", np.array(column, np.float64))
+        except ValueError:
+            return None
+    return columns
+
+
+def _parse(
+    text: body.Body, head: Rows, kinds: list[str], marks: dict[int, str], decimal: str
+) -> dict[int, table.Column]:
+    """Parse the columns that have `marks`, with pandas where it can and cell by cell elsewhere."""
+    import pandas as pd
+
+    separator = text.separator
     chunks = pd.read_csv(
         text,  # type: ignore[call-overload]
         sep=r"\s+" if separator == " " else separator,
         names=range(len(kinds)),
-        usecols=used,
+        usecols=list(marks),
         index_col=False,
-        dtype={k: object for k in used if marks[k] not in (None, decimal)},
+        dtype={k: object for k, mark in marks.items() if mark != decimal},
         decimal=decimal,
         skipinitialspace=separator in ",;",
         # In a single column an empty line is an empty cell, unless the file is double-spaced.
@@ -172,7 +212,7 @@ def _read_columns(text: body.Body, head: Rows, kinds: list[str]) -> dict[int, ta
         chunksize=_CHUNK_CELLS // len(kinds),
         low_memory=False,
     )
-    parts: dict[int, list[tuple[Floats, Ints]]] = {k: [] for k in used}
+    parts: dict[int, list[tuple[Floats, Ints]]] = {k: [] for k in marks}
     count = 0
     while True:
         with parsing("table"):
@@ -180,18 +220,13 @@ def _read_columns(text: body.Body, head: Rows, kinds: list[str]) -> dict[int, ta
         if chunk is None:
             break
         check_samples(count := count + chunk.size)
-        for k in used:
-            parts[k].append(cells.convert(chunk[k], kinds[k], marks[k] or decimal))
+        for k, mark in marks.items():
+            parts[k].append(cells.convert(chunk[k], kinds[k], mark))
     footer = layout.count_footer(text.tail, separator, kinds)
     columns = {}
-    for k in used:
+    for k in marks:
         arrays, unread = zip(*parts.pop(k), strict=True)
         values = np.concatenate(arrays)
         values = values[: len(values) - footer]
-        values[np.isinf(values)] = np.nan
-        values = clock.unwrap_clock(values) if kinds[k] == "clock" else values
         columns[k] = table.Column("", "", values, int(np.sum(np.concatenate(unread) < len(values))))
-    end = max(len(c.values) - np.isfinite(c.values)[::-1].argmax() for c in columns.values())
-    for column in columns.values():  # empty rows at the end are no gap
-        column.values = column.values[:end]
     return columns

@@ -5,6 +5,13 @@ OUT ?= _build
 BIN := .venv/bin
 READY := .venv/installed
 TORCH := .venv/torch-installed
+# pip may compile nothing, unless you say WHEELS= . docopt has no wheel, but is plain Python.
+WHEELS ?= --only-binary :all: --no-binary docopt
+INSTALL := $(BIN)/python -m pip install --quiet $(WHEELS) -c constraints.txt -e
+ADVISE := { printf '%s\n' '' 'pip could not install the pinned packages. Check that it can reach its index.' \
+	'If it can, and finds no matching distribution, there is no wheel for this machine and Python.' \
+	'README.md lists those that have wheels. To let pip compile, add WHEELS= to your make command.' \
+	>&2; exit 1; }
 
 .PHONY: book pdf lab publish-notebooks kernels test lint reproduce clean
 .PHONY: test-pdf test-site test-notebooks test-install test-bare test-processors test-training torch
@@ -25,8 +32,9 @@ publish-notebooks:
 kernels: $(READY)
 	$(BIN)/python -m qrslib.book.prepare
 
-test: $(READY)
-	$(BIN)/python -m pytest
+test: kernels
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
+	$(BIN)/python -m pytest $(if $(filter-out 1,$(JOBS)),-n $(JOBS) --dist loadfile)
 
 test-site: $(READY)
 	QRSLIB_SITE=$(OUT)/html $(BIN)/python -m pytest -m site tests/browser
@@ -71,11 +79,13 @@ clean:
 	rm -rf _build
 
 $(READY): pyproject.toml constraints.txt
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: try make PYTHON=python3.11")'
+	@$(if $(WHEELS),$(if $(wildcard $(BIN)/pip),$(BIN)/python,$(PYTHON)) check_python.py)
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -c constraints.txt -e '.[book,peers,dask,dev]'
+	@echo 'Installing into .venv, which takes a few minutes.'
+	@$(INSTALL) '.[book,peers,dask,dev]' || $(ADVISE)
 	touch $@
 
 $(TORCH): $(READY)
-	$(BIN)/python -m pip install --quiet -c constraints.txt -e '.[train]'
+	@echo 'Installing PyTorch into .venv.'
+	@$(INSTALL) '.[train]' || $(ADVISE)
 	touch $@

@@ -136,3 +136,31 @@ def test_a_record_from_physionet(records):
     ours, theirs = qrslib.read(records / "mitdb/1.0.0/100"), qrslib.load("mitdb/100")
     assert (ours.fs, ours.leads) == (360, ("MLII", "V5"))
     assert_array_equal(ours.ecg, theirs.ecg)
+
+
+def _table(tmp_path, timed, above="", spoil=None):
+    rows = [[f"{n / 250:.3f}"] * timed + [f"{np.sin(n):.4f}"] for n in range(500)]
+    if spoil:
+        rows[spoil[0]][0] = spoil[1]
+    path = tmp_path / "table.csv"
+    path.write_text(above + "".join(",".join(row) + "\n" for row in rows), encoding="utf-8")
+    return path
+
+
+@pytest.mark.parametrize("timed", [False, True])
+@pytest.mark.parametrize("cell", ["0.0x4", "0.12-0.5", "?12"])
+@pytest.mark.parametrize(
+    ("row", "kept", "said"),
+    [(0, np.s_[1:], "Line 2 seems"), (1, np.s_[2:], "Line 3 seems"), (-1, np.s_[:-1], "ends in")],
+)
+def test_a_damaged_row_at_an_end_is_not_dropped_in_silence(tmp_path, timed, cell, row, kept, said):
+    path = _table(tmp_path, timed, "time," * timed + "ecg\n", (row, cell))
+    with pytest.warns(UserWarning, match=said):
+        recording = qrslib.read(path, fs=250)
+    assert_allclose(recording.ecg, np.sin(np.arange(500))[kept], atol=1e-4)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("above", ["V5", "250Hz", "2024-03-01", "1.3.2024", "#1", "% 1", "-----"])
+def test_a_heading_is_no_damaged_row(tmp_path, above):
+    assert len(qrslib.read(_table(tmp_path, False, f"{above}\n"), fs=250).ecg) == 500

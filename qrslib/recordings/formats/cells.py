@@ -17,6 +17,7 @@ _NUMBER = re.compile(
     re.IGNORECASE,
 )
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[.,]\d{3})+")
+_DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}")
 _CLOCK = re.compile(r"(?<![\d:])(?:(\d+):)?(\d+):(\d\d?)(?:[.,:](\d+))?")
 
 
@@ -46,6 +47,17 @@ def is_clock(cell: str) -> bool:
     """Whether a cell holds a time such as 1:02.500, with or without a date."""
     match = _CLOCK.search(cell)
     return match is not None and bool(match[4] or not re.search(r"[^\W\d]{4}", cell))
+
+
+def is_garbled(cell: str) -> bool:
+    """Whether a cell is a damaged number, and no name, remark or date.
+
+    >>> [is_garbled(cell) for cell in ["0.1?5", "V5", "250Hz", "#1", "1/2/2024", "0.1"]]
+    [True, False, False, False, False, False]
+    """
+    cell = tidy(cell)
+    heading = re.search(r"^[#%]|^[^\W\d]|[^\W\d]{2}", cell) or _DATE.match(cell)
+    return not heading and kind(cell) == "text" and any(map(str.isdigit, cell))
 
 
 def kind(cell: str) -> str:

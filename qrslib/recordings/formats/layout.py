@@ -115,7 +115,14 @@ def is_data(row: list[str], kinds: list[str]) -> bool:
     return all(fits) or (fits[0] and any(map(cells.is_number, row)))
 
 
-def count_footer(tail: str, separator: str, kinds: list[str]) -> int:
-    """Count the rows, such as totals, that follow the data."""
+def is_damaged(row: list[str], kinds: list[str]) -> bool:
+    """Whether a row beside the table would be one of data, but for a garbled cell."""
+    garbled = list(map(cells.is_garbled, row))
+    mended = ["" if bad else cell for cell, bad in zip(row, garbled, strict=True)]
+    return sum(garbled) == 1 and len(row) == len(kinds) and is_data(mended, kinds)
+
+
+def find_footer(tail: str, separator: str, kinds: list[str]) -> Rows:
+    """The rows, such as totals, that follow the data."""
     rows = [split(line, separator) for line in tail.split("\n") if line.strip()]
-    return len(list(takewhile(lambda row: not is_data(row, kinds), reversed(rows))))
+    return list(takewhile(lambda row: not is_data(row, kinds), reversed(rows)))[::-1]

@@ -2,6 +2,7 @@
 
 import io
 import re
+import warnings
 from dataclasses import replace
 from itertools import islice
 from statistics import mode
@@ -89,6 +90,11 @@ def _read_table(
     first, kinds = layout.find_table(rows)
     if len(kinds) >= 1000 and len(rows) - first < 20:
         return _read_rows(rows[first:], lines[:first])
+    if first and layout.is_damaged(rows[first - 1], kinds):
+        warnings.warn(
+            f"Line {kept[first - 1] + 1} seems to be a damaged row. The signal starts after it.",
+            stacklevel=2,
+        )
 
     above = [
         layout.split(line, "," if separator == layout.ONE_COLUMN else separator)
@@ -177,7 +183,7 @@ def _parse_short(
     regular = all(map(str.strip, lines)) and all(len(row) == len(kinds) for row in rows)
     if not regular or '"' in whole or "_" in whole:  # to Python, 51_2 is a number
         return None
-    if layout.count_footer(text.tail, text.separator, kinds):
+    if layout.find_footer(text.tail, text.separator, kinds):
         return None
     columns = {}
     for k, mark in marks.items():
@@ -222,11 +228,13 @@ def _parse(
         check_samples(count := count + chunk.size)
         for k, mark in marks.items():
             parts[k].append(cells.convert(chunk[k], kinds[k], mark))
-    footer = layout.count_footer(text.tail, separator, kinds)
+    footer = layout.find_footer(text.tail, separator, kinds)
+    if footer and layout.is_damaged(footer[0], kinds):
+        warnings.warn("The table ends in a damaged row, which was left out.", stacklevel=2)
     columns = {}
     for k in marks:
         arrays, unread = zip(*parts.pop(k), strict=True)
         values = np.concatenate(arrays)
-        values = values[: len(values) - footer]
+        values = values[: len(values) - len(footer)]
         columns[k] = table.Column("", "", values, int(np.sum(np.concatenate(unread) < len(values))))
     return columns

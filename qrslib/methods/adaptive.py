@@ -82,6 +82,7 @@ def examine(
 ) -> tuple[Look, Match]:
     """Look and match. With several leads, weigh them by how well they match and look again."""
     x, second = np.ascontiguousarray(x.T), round(fs)
+    # Squaring's curve, at that method's defaults. The network is trained on these values.
     curves = [rms_slope(band_pass(lead, fs, 5, 25), fs, 0.12) for lead in x]
     if len(x) == 1:
         look = take_look(x[0], curves[0], fs)

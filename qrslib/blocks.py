@@ -12,9 +12,9 @@ import numpy as np
 
 from qrslib.arrays import Ints
 from qrslib.dsp import gaps
-from qrslib.dsp.decision import FAINT
+from qrslib.dsp.decision import FAINT, SILENT
 from qrslib.findings import Findings, Task, not_too_soon
-from qrslib.silences import Cause, Silence
+from qrslib.silences import AFTER_S, BEFORE_S, LONGEST_PAUSE_S, Cause, Silence
 
 BLOCK_S = 1800.0  # blocks are equal, and as near this length as they can be
 MARGIN_S = 30.0  # each also sees this much of its neighbours
@@ -33,14 +33,35 @@ def split(length: int, task: Task) -> list[slice]:
     return [slice(int(start), int(end)) for start, end in zip(starts, ends, strict=True)]
 
 
+def too_faint(blocks: list[slice], parts: list[Findings], task: Task) -> dict[int, Ints]:
+    """By block, the stretches whose peaks are too faint beside the whole signal's to be beats.
+
+    A block that is mostly noise, as when an electrode is off for long, sets its threshold by that
+    noise. It has to be run again without it. The limits are those of `decision.pause_height`.
+    """
+    fs, some = task.slow_fs, []
+    for part in parts:
+        if len(part.peaks) and not part.doubt:  # count by time, for noise has more peaks
+            some.append(part.heights[np.unique(part.peaks // (10 * fs), return_index=True)[1]])
+    if len(parts) == 1 or not some:
+        return {}
+    usual, found = np.median(np.concatenate(some), axis=0), {}
+    for k, (block, part) in enumerate(zip(blocks, parts, strict=True)):
+        faint = np.all(part.heights <= (FAINT if part.doubt else SILENT) * usual, axis=1)
+        starts = np.r_[0, part.peaks[~faint] + round(AFTER_S * fs)]
+        ends = np.r_[part.peaks[~faint] - round(BEFORE_S * fs), block.stop - block.start]
+        between = np.column_stack([starts, ends])[np.unique(np.cumsum(~faint)[faint])]
+        if len(long := between[between[:, 1] - between[:, 0] > LONGEST_PAUSE_S * fs]):
+            found[k] = long
+    return found
+
+
 def join(blocks: list[slice], parts: list[Findings], task: Task) -> Findings:
     """Put the findings of the `blocks` together."""
     if len(parts) == 1:
         return parts[0]
-    heights = [part.height for part in parts if len(part.peaks) and not part.doubt]
-    if heights:
-        usual = float(np.median(heights))
-        parts = [_among_sound(p, b, usual) for p, b in zip(parts, blocks, strict=True)]
+    if any(len(part.peaks) and not part.doubt for part in parts):
+        parts = [_among_sound(part, block) for part, block in zip(parts, blocks, strict=True)]
     peaks = [part.peaks + block.start for part, block in zip(parts, blocks, strict=True)]
     seams = [
         _seam(np.r_[before, after], (left.stop + right.start) // 2, round(SEAM_S * task.slow_fs))
@@ -55,20 +76,11 @@ def join(blocks: list[slice], parts: list[Findings], task: Task) -> Findings:
     return _end_to_end(pieces, task)
 
 
-def _among_sound(part: Findings, block: slice, usual: float) -> Findings:
-    """Turn a doubt about one block into an unreadable stretch, since other blocks have beats.
-
-    A block that never sees a beat, as when an electrode is off for hours, has only its own noise
-    to set a threshold by. Its peaks are dropped if they are faint beside the `usual` R peak.
-    """
-    if not (part.doubt and len(part.peaks)):
-        return replace(part, doubt=None)
-    length = block.stop - block.start
-    if part.height < FAINT * usual:
-        confidence = None if part.confidence is None else part.confidence[:0]
-        silent = [Silence(0, length, Cause.NO_ECG)]
-        return replace(part, doubt=None, peaks=part.peaks[:0], confidence=confidence, silent=silent)
-    return replace(part, doubt=None, noisy=np.array([[0, length]]), silent=[])
+def _among_sound(part: Findings, block: slice) -> Findings:
+    """Turn a doubt about one block into an unreadable stretch, since other blocks have beats."""
+    if part.doubt and len(part.peaks):
+        part = replace(part, noisy=np.array([[0, block.stop - block.start]]), silent=[])
+    return replace(part, doubt=None)
 
 
 def _seam(beats: Ints, middle: int, reach: int) -> int:
@@ -92,6 +104,7 @@ def _cut(part: Findings, offset: int, start: int, end: int, fs: float) -> Findin
     return replace(
         part,
         peaks=peaks[kept],
+        heights=part.heights[kept],
         confidence=None if part.confidence is None else part.confidence[kept],
         missing=inside(part.missing),
         dead=inside(part.dead),
@@ -114,6 +127,7 @@ def _end_to_end(pieces: list[Findings], task: Task) -> Findings:
     return replace(
         first,
         peaks=peaks[kept],
+        heights=np.concatenate([piece.heights for piece in pieces])[kept],
         confidence=np.concatenate(confidences)[kept] if confidences else None,
         missing=gaps.merged(*(piece.missing for piece in pieces)),
         dead=gaps.merged(*(piece.dead for piece in pieces)),

@@ -169,16 +169,22 @@ def _checked(
 
 
 def _trace(leads: np.ndarray, task: Task, *, stages: bool, progress: bool = False) -> Trace:
-    spans, parts = blocks.split(len(leads), task), []
+    spans = blocks.split(len(leads), task)
+
+    def find_in(span: slice, off: Ints | None = None) -> Findings:
+        part = find(inputs.as_floats(leads[span]), task, off)
+        bar.update()
+        return part if stages else replace(part, stages={}, marks={})
+
     with (
         plain_if_short(leads.size / min(task.slow_fs, 1000)),  # higher rates take longer
         progress_bar(len(spans), "block", shown=progress and len(spans) > 1) as bar,
     ):
-        for span in spans:
-            parts.append(find(inputs.as_floats(leads[span]), task))
-            if not stages:
-                parts[-1] = replace(parts[-1], stages={}, marks={})
-            bar.update()
+        parts = [find_in(span) for span in spans]
+        again = blocks.too_faint(spans, parts, task)
+        bar.total += len(again)
+        for k, off in again.items():
+            parts[k] = find_in(spans[k], off)
     found = blocks.join(spans, parts, task)
     for complaint in filter(None, _complaints(leads[spans[0]], found, task)):
         warnings.warn(complaint, diagnosis.SignalWarning, stacklevel=3)
@@ -198,7 +204,10 @@ def _complaints(head: np.ndarray, found: Findings, task: Task) -> list[str | Non
     about_gaps = diagnosis.of_gaps(found.missing, head.shape[1], task.fs)
     if task.published:
         return [about_gaps]
+    doubt = found.doubt
+    if not doubt and len(head) >= diagnosis.JUDGE_AFTER_S * task.slow_fs:
+        doubt = diagnosis.of_rate(found.peaks / task.slow_fs, task.fs, task.speed)
     # What is wrong with the whole signal explains what is wrong with its parts.
-    trouble = found.doubt or diagnosis.of_stretches(found.silent, found.noisy, task.fs, task.speed)
-    lookalike = diagnosis.of_values(inputs.as_floats(head[:, 0]), task.slow_fs, bool(found.doubt))
+    trouble = doubt or diagnosis.of_stretches(found.silent, found.noisy, task.fs, task.speed)
+    lookalike = diagnosis.of_values(inputs.as_floats(head[:, 0]), task.slow_fs, bool(doubt))
     return [about_gaps, " If they are samples: ".join(filter(None, [lookalike, trouble]))]

@@ -14,6 +14,10 @@ JUDGE_AFTER_S = 4.0  # in less signal than this, even a lack of beats means litt
 BRIEF_S = {Cause.DEFLECTIONS: 2.75, Cause.NOISE: 4.0}  # up to this long, no warning is given
 LISTED = 3  # stretches that a warning spells out, for each cause
 
+_WRONG_FS = "fs={:g} is not the true sampling rate in hertz"
+_CAUSES = f"Most likely the signal is noise alone, or {_WRONG_FS}."
+_ANIMAL = "For a small animal's ECG, raise max_rate_bpm."
+
 
 class SignalWarning(UserWarning):
     """The signal has gaps, or the beats found in it are doubtful."""
@@ -59,13 +63,12 @@ def of_stretches(silences: list[Silence], noisy: Ints, fs: float, speed: float) 
 def of_beats(
     x: Floats, peaks: Floats | Ints, dead: Ints, unreadable: float, fs: float, speed: float
 ) -> str | None:
-    """Describe what is wrong with the `peaks` found in the cleaned leads `x`, if anything is.
+    """Say why the `peaks` found in the cleaned leads `x` seem to be no beats, if they do.
 
     `x`, `peaks` and the `dead` stretches are on the working clock, which is `speed` times slower
     than the true one. `unreadable` is the share of the live signal that the method could not read.
     """
-    wrong_fs = f"fs={fs:g} is not the true sampling rate in hertz"
-    causes = f"Most likely the signal is noise alone, or {wrong_fs}."
+    wrong_fs, causes = _WRONG_FS.format(fs), _CAUSES.format(fs)
     if fs / speed < COARSE_FS:
         return f"The sampling rate is too low to show a QRS complex. Most likely {wrong_fs}."
     if len(x) < JUDGE_AFTER_S * WORKING_FS:
@@ -86,16 +89,21 @@ def of_beats(
         return f"{unreadable:.0%} of the signal could not be read. {causes}"
     if len(peaks) < 3:
         return None
-    rate_bpm = 60 * WORKING_FS / np.median(np.diff(peaks))
-    hint = "For a small animal's ECG, raise max_rate_bpm."
-    if not PLAUSIBLE_BPM[0] <= rate_bpm <= PLAUSIBLE_BPM[1]:
-        why = f"Most likely {wrong_fs}. {hint}" if rate_bpm > PLAUSIBLE_BPM[1] else causes
-        return f"The heart rate comes out at {rate_bpm * speed:.0f} bpm. {why}"
     # Where most peaks are not like beats, the rest must at least come at a rate that a heart has.
-    needed = np.clip(PLAUSIBLE_BPM[0] / rate_bpm, 0.3, 0.5)
-    if not any(_share_like_beats(lead, peaks) > needed for lead in x.T):
-        return f"The peaks found do not look like heartbeats. {causes} {hint}"
-    return None
+    times_s = peaks / WORKING_FS
+    needed = np.clip(PLAUSIBLE_BPM[0] / _rate_bpm(times_s), 0.3, 0.5)
+    if any(_share_like_beats(lead, peaks) > needed for lead in x.T):
+        return None
+    unlike = f"The peaks found do not look like heartbeats. {causes} {_ANIMAL}"
+    return of_rate(times_s, fs, speed) or unlike
+
+
+def of_rate(times_s: Floats, fs: float, speed: float) -> str | None:
+    """Say so if no heart beats at these times, which are by a clock `speed` times too slow."""
+    if len(times_s) < 3 or PLAUSIBLE_BPM[0] <= (rate_bpm := _rate_bpm(times_s)) <= PLAUSIBLE_BPM[1]:
+        return None
+    why = f"Most likely {_WRONG_FS}. {_ANIMAL}" if rate_bpm > PLAUSIBLE_BPM[1] else _CAUSES
+    return f"The heart rate comes out at {rate_bpm * speed:.0f} bpm. {why.format(fs)}"
 
 
 def of_values(values: Floats, fs: float, doubtful: bool) -> str | None:
@@ -110,6 +118,10 @@ def of_values(values: Floats, fs: float, doubtful: bool) -> str | None:
         f"The values seem to be RR intervals in {unit}, not samples of an ECG. Intervals need no "
         "detector: give them, in seconds, to qrslib.hrv."
     )
+
+
+def _rate_bpm(times_s: Floats) -> float:
+    return float(60 / np.median(np.diff(times_s)))
 
 
 def _share_like_beats(x: Floats, peaks: Floats | Ints) -> float:

@@ -44,13 +44,13 @@ class Findings:
     """What a signal holds. Positions are its samples, and a stretch is a row (start, end)."""
 
     peaks: Ints
+    heights: Floats  # of the cleaned signal, with a row for each peak and a column for each lead
     confidence: Floats | None
     missing: Ints  # stretches in which some lead has no samples
     dead: Ints  # in which every lead has none, or is flat
     noisy: Ints  # that the method gave up on
     silent: list[Silence]  # that have no beats, and are no pauses
-    doubt: str | None  # what is wrong with the beats as a whole
-    height: float  # of the usual R peak, in the signal's own unit
+    doubt: str | None  # why the peaks as a whole seem to be no beats
     stage_fs: float
     stages: dict[str, np.ndarray] = field(repr=False)
     marks: dict[str, Floats] = field(repr=False)  # in seconds
@@ -61,8 +61,11 @@ class Findings:
         return gaps.merged(self.dead, self.noisy, [silence[:2] for silence in self.silent])
 
 
-def find(leads: Floats, task: Task) -> Findings:
-    """Find the beats in `leads`, of shape (samples, leads), and what could not be read."""
+def find(leads: Floats, task: Task, off: Ints | None = None) -> Findings:
+    """Find the beats in `leads`, of shape (samples, leads), and what could not be read.
+
+    `off` gives stretches that are known to hold no ECG.
+    """
     fs, length = task.slow_fs, len(leads)
     missing = ~np.isfinite(leads)
     x, dead = None, np.asarray(missing.all(axis=1))
@@ -71,7 +74,8 @@ def find(leads: Floats, task: Task) -> Findings:
     elif task.published:
         run = task.method(gaps.bridge(leads[:, 0], dead)[:, None], fs)
     else:
-        x, dead = _clean_leads(leads, missing, fs)
+        absent = missing if off is None else missing | gaps.covered(off, length)[:, None]
+        x, dead = _clean_leads(leads, absent, fs)
         run = task.method(x, WORKING_FS)
 
     scale = fs / run.fs
@@ -81,7 +85,7 @@ def find(leads: Floats, task: Task) -> Findings:
     holes, lost = gaps.stretches(np.asarray(missing.any(axis=1))), gaps.stretches(dead)
 
     silent: list[Silence] = []
-    doubt, height = None, 0.0
+    doubt, heights = None, np.zeros((len(kept), leads.shape[1]))
     if x is not None and not (len(holes) and dead.all()):  # all gap: enough said
         true, silent = silences.examine(leads, fs, peaks[kept], dead)
         kept = kept[true]
@@ -89,18 +93,18 @@ def find(leads: Floats, task: Task) -> Findings:
         share = (gaps.total(gaps.merged(lost, noisy)) - gaps.total(lost)) / max(1, live)
         bridged = (lost / scale).astype(np.int64)
         doubt = diagnosis.of_beats(x, run.peaks[kept], bridged, share, task.fs, task.speed)
-        height = _usual_height(x, run.peaks[kept])
+        heights = np.abs(x[np.round(run.peaks[kept]).astype(np.int64).clip(0, len(x) - 1)])
 
     stage_fs = run.fs * task.speed
     return Findings(
         peaks=peaks[kept],
+        heights=heights,
         confidence=None if run.confidence is None else run.confidence[kept],
         missing=holes,
         dead=lost,
         noisy=noisy,
         silent=silent,
         doubt=doubt,
-        height=height,
         stage_fs=stage_fs,
         stages=run.stages if x is None else {"clean": x[:, 0], **run.stages},
         marks={name: at / stage_fs for name, at in run.marks.items()},
@@ -140,8 +144,3 @@ def _place(positions: Floats, dead: Bools, nudge: int) -> tuple[Ints, Ints]:
         peaks[b] = nearby[np.argmin(dead[nearby])]
     first = np.unique(peaks, return_index=True)[1]
     return peaks, first[~dead[peaks[first]]]
-
-
-def _usual_height(x: Floats, peaks: Floats | Ints) -> float:
-    some = x.take(np.round(peaks[:: len(peaks) // 100 + 1]).astype(np.int64), axis=0, mode="clip")
-    return float(np.median(np.abs(some).max(axis=1))) if len(some) else 0.0

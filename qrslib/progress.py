@@ -14,6 +14,7 @@ class _Hidden(nullcontext[Any]):
     def update(self, *args: Any, **kwargs: Any) -> None:
         pass
 
+    total = 0
     clear = close = set_description = update
     write = staticmethod(print)
 

@@ -108,6 +108,45 @@ def test_a_block_of_faint_noise_among_good_ones_has_no_beats(short_blocks, metho
     assert gaps.covered(steps.unreadable, len(ecg))[off].mean() > 0.99
 
 
+@pytest.mark.parametrize("method", qrslib.METHODS)
+@pytest.mark.parametrize("kind", ["flicker", "hiss"])
+@pytest.mark.parametrize("span_s", [(190, 410), (255, 470), (0, 200)])
+def test_an_electrode_is_off_for_most_of_a_block(monkeypatch, method, kind, span_s):
+    monkeypatch.setattr(blocks, "BLOCK_S", 240.0)
+    record = qrslib.simulate(720, FS, seed=9, snr_db={"muscle": 25})
+    ecg, off = record.ecg.copy(), slice(span_s[0] * FS, span_s[1] * FS)
+    noise = np.random.default_rng(0).normal(size=off.stop - off.start)
+    ecg[off] = 0.005 * np.round(0.3 * noise) if kind == "flicker" else 0.03 * noise
+    with pytest.warns(qrslib.SignalWarning, match="electrode was off"):
+        steps = qrslib.trace(ecg, FS, method)
+    left = record.beats[(record.beats < off.start) | (record.beats >= off.stop)]
+    counts = qrslib.score(left, steps.peaks, FS)
+    assert counts.fp + counts.fn <= 2  # one where the electrode comes off, and one where it goes on
+    unreadable = gaps.covered(steps.unreadable, len(ecg))
+    assert unreadable[off].mean() > 0.98 and unreadable.sum() < off.stop - off.start + 3 * FS
+
+
+def test_each_lead_is_faint_by_its_own_unit(short_blocks):
+    record = qrslib.simulate(480, FS, seed=10, snr_db={"muscle": 25})
+    leads = np.column_stack([1000 * record.ecg, record.ecg])
+    leads[100 * FS : 260 * FS, 0] = np.nan
+    with pytest.warns(qrslib.SignalWarning, match="1 gap"):
+        steps = qrslib.trace(leads, FS)
+    assert qrslib.score(record.beats, steps.peaks, FS).f1 == 1 and len(steps.unreadable) == 0
+
+
+@pytest.mark.parametrize("slow_s", [200, 900])
+def test_the_rate_is_judged_on_the_whole_signal(monkeypatch, slow_s):
+    fs = FS * 0.6  # which turns 40 bpm into 24
+    parts = [(slow_s, 40), (300, 60)]
+    ecg = np.concatenate([qrslib.simulate(s, FS, rate_bpm=bpm, seed=11).ecg for s, bpm in parts])
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        whole, joined = whole_and_in_blocks(monkeypatch, ecg, fs, "squaring")
+    said = ["heart rate comes out" in str(warning.message) for warning in caught]
+    assert said == [True, True] * (slow_s == 900)
+    np.testing.assert_array_equal(joined.unreadable, whole.unreadable)
+
+
 def test_a_block_of_loud_noise_among_good_ones_is_unreadable(short_blocks):
     ecg = qrslib.simulate(420, FS, seed=6).ecg.copy()
     ecg[100 * FS : 320 * FS] = np.random.default_rng(0).normal(0, 1, 220 * FS)

@@ -44,7 +44,7 @@ class Findings:
     """What a signal holds. Positions are its samples, and a stretch is a row (start, end)."""
 
     peaks: Ints
-    heights: Floats  # of the cleaned signal, with a row for each peak and a column for each lead
+    heights: Floats  # of the complexes, with a row for each peak and a column for each lead
     confidence: Floats | None
     missing: Ints  # stretches in which some lead has no samples
     dead: Ints  # in which every lead has none, or is flat
@@ -93,7 +93,7 @@ def find(leads: Floats, task: Task, off: Ints | None = None) -> Findings:
         share = (gaps.total(gaps.merged(lost, noisy)) - gaps.total(lost)) / max(1, live)
         bridged = (lost / scale).astype(np.int64)
         doubt = diagnosis.of_beats(x, run.peaks[kept], bridged, share, task.fs, task.speed)
-        heights = np.abs(x[np.round(run.peaks[kept]).astype(np.int64).clip(0, len(x) - 1)])
+        heights = _heights(x, run.peaks[kept])
 
     stage_fs = run.fs * task.speed
     return Findings(
@@ -144,3 +144,10 @@ def _place(positions: Floats, dead: Bools, nudge: int) -> tuple[Ints, Ints]:
         peaks[b] = nearby[np.argmin(dead[nearby])]
     first = np.unique(peaks, return_index=True)[1]
     return peaks, first[~dead[peaks[first]]]
+
+
+def _heights(x: Floats, peaks: Floats | Ints) -> Floats:
+    """The largest deflection near each peak, since a wide complex may be marked at its foot."""
+    near = np.linspace(-silences.QRS_S, silences.QRS_S, 7) * WORKING_FS
+    at = np.round(peaks + near[:, None]).astype(np.int64)
+    return np.abs(x.take(at, axis=0, mode="clip")).max(axis=0)

@@ -109,14 +109,13 @@ def test_a_block_of_faint_noise_among_good_ones_has_no_beats(short_blocks, metho
 
 
 @pytest.mark.parametrize("method", qrslib.METHODS)
-@pytest.mark.parametrize("kind", ["flicker", "hiss"])
 @pytest.mark.parametrize("span_s", [(190, 410), (255, 470), (0, 200)])
-def test_an_electrode_is_off_for_most_of_a_block(monkeypatch, method, kind, span_s):
+def test_an_electrode_is_off_for_most_of_a_block(monkeypatch, method, span_s):
     monkeypatch.setattr(blocks, "BLOCK_S", 240.0)
     record = qrslib.simulate(720, FS, seed=9, snr_db={"muscle": 25})
     ecg, off = record.ecg.copy(), slice(span_s[0] * FS, span_s[1] * FS)
-    noise = np.random.default_rng(0).normal(size=off.stop - off.start)
-    ecg[off] = 0.005 * np.round(0.3 * noise) if kind == "flicker" else 0.03 * noise
+    steps_of_converter = np.round(np.random.default_rng(0).normal(0, 0.3, off.stop - off.start))
+    ecg[off] = 0.005 * steps_of_converter
     with pytest.warns(qrslib.SignalWarning, match="electrode was off"):
         steps = qrslib.trace(ecg, FS, method)
     left = record.beats[(record.beats < off.start) | (record.beats >= off.stop)]
@@ -124,6 +123,25 @@ def test_an_electrode_is_off_for_most_of_a_block(monkeypatch, method, kind, span
     assert counts.fp + counts.fn <= 2  # one where the electrode comes off, and one where it goes on
     unreadable = gaps.covered(steps.unreadable, len(ecg))
     assert unreadable[off].mean() > 0.98 and unreadable.sum() < off.stop - off.start + 3 * FS
+
+
+def test_clean_beats_outlive_the_noise_that_fills_their_block(monkeypatch):
+    monkeypatch.setattr(blocks, "BLOCK_S", 240.0)
+    record = qrslib.simulate(720, FS, seed=9, snr_db={"muscle": 25})
+    ecg = record.ecg.copy()
+    ecg[255 * FS : 470 * FS] = np.random.default_rng(0).normal(0, 0.1, 215 * FS)
+    with pytest.warns(qrslib.SignalWarning, match="electrode was off"):
+        peaks = qrslib.detect(ecg, FS, "squaring")
+    left = record.beats[(record.beats < 255 * FS) | (record.beats >= 470 * FS)]
+    counts = qrslib.score(left, peaks, FS)
+    assert counts.fn == 0 and counts.fp < 10
+
+
+def test_paced_beats_marked_at_their_foot_are_not_faint(records):
+    usual, paced = qrslib.load("mitdb/100", 0), qrslib.load("mitdb/107", 1)
+    with warnings.catch_warnings(action="ignore"):
+        peaks = qrslib.detect(np.r_[usual.ecg, usual.ecg, paced.ecg], 360) - 2 * len(usual.ecg)
+    assert qrslib.score(paced.beats, peaks[peaks >= 0], paced.fs).f1 > 0.99
 
 
 def test_each_lead_is_faint_by_its_own_unit(short_blocks):

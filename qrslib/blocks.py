@@ -39,12 +39,11 @@ def too_faint(blocks: list[slice], parts: list[Findings], task: Task) -> dict[in
     A block that is mostly noise, as when an electrode is off for long, sets its threshold by that
     noise. It has to be run again without it. The limits are those of `decision.pause_height`.
     """
-    fs, some = task.slow_fs, []
-    for part in parts:
-        if len(part.peaks) and not part.doubt:  # count by time, for noise has more peaks
-            some.append(part.heights[np.unique(part.peaks // (10 * fs), return_index=True)[1]])
-    if len(parts) == 1 or not some:
+    fs, sound = task.slow_fs, list(filter(_has_beats, parts))
+    if len(parts) == 1 or not sound:
         return {}
+    # One peak stands for each 10 s, since noise has more peaks than a heart has beats.
+    some = [p.heights[np.unique(p.peaks // (10 * fs), return_index=True)[1]] for p in sound]
     usual, found = np.median(np.concatenate(some), axis=0), {}
     for k, (block, part) in enumerate(zip(blocks, parts, strict=True)):
         faint = np.all(part.heights <= (FAINT if part.doubt else SILENT) * usual, axis=1)
@@ -60,7 +59,7 @@ def join(blocks: list[slice], parts: list[Findings], task: Task) -> Findings:
     """Put the findings of the `blocks` together."""
     if len(parts) == 1:
         return parts[0]
-    if any(len(part.peaks) and not part.doubt for part in parts):
+    if any(map(_has_beats, parts)):
         parts = [_among_sound(part, block) for part, block in zip(parts, blocks, strict=True)]
     peaks = [part.peaks + block.start for part, block in zip(parts, blocks, strict=True)]
     seams = [
@@ -74,6 +73,10 @@ def join(blocks: list[slice], parts: list[Findings], task: Task) -> Findings:
         )
     ]
     return _end_to_end(pieces, task)
+
+
+def _has_beats(part: Findings) -> bool:
+    return len(part.peaks) > 0 and not part.doubt
 
 
 def _among_sound(part: Findings, block: slice) -> Findings:

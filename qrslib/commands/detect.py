@@ -157,9 +157,9 @@ def _outcomes(
     args: argparse.Namespace, settings: dict[str, Any], plan: dict[Path, Targets]
 ) -> Generator["Outcome", None, None]:
     from qrslib import batch
-    from qrslib.evaluation.parallel import run_all
+    from qrslib.evaluation.parallel import run_all, runs_here
 
-    here = not args.dask and (args.jobs == 1 or len(plan) == 1)  # and not in other processes
+    here = runs_here(len(plan), args.jobs, args.dask)
     printed = {"output": ""} if _prints_beats(args) else {}
     tasks = [
         partial(

@@ -18,7 +18,7 @@ def run_all(
     if isinstance(jobs, bool) or not isinstance(jobs, Integral) or not (jobs >= 1 or jobs == -1):
         raise ValueError(f"jobs must be a number of processes, or -1 for all cores, not {jobs!r}")
     with ExitStack() as stack:
-        if dask is None and (jobs == 1 or len(tasks) == 1):
+        if runs_here(len(tasks), jobs, dask):
             results = (task() for task in tasks)
         else:
             results = _elsewhere(tasks, jobs, dask, stack)
@@ -31,6 +31,11 @@ def run_all(
             with warnings.catch_warnings():  # joblib warns of the tasks that Ctrl-C cancels
                 warnings.simplefilter("ignore", UserWarning)
                 results.close()
+
+
+def runs_here(count: int, jobs: int, dask: Any) -> bool:
+    """Whether `run_all` runs so many tasks in this process."""
+    return dask is None and (jobs == 1 or count == 1)
 
 
 def _elsewhere(
